@@ -1,0 +1,1 @@
+"""From cells to a total: dependence, allocation and the Basel formulas."""

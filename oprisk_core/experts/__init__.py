@@ -1,0 +1,1 @@
+"""Eliciting and pooling opinions."""
