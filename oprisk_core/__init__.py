@@ -1,1 +1,27 @@
-"""Bayesian operational-risk models."""
+"""Bayesian operational-risk models: distributions, the annual loss, fits and posteriors."""
+
+from oprisk_core.aggregation.annual_loss import AnnualLoss, compound, predictive
+from oprisk_core.checks import ReliabilityWarning
+from oprisk_core.distributions import (
+    GPD,
+    Lognormal,
+    NegativeBinomial,
+    Poisson,
+    Spliced,
+    Truncated,
+    Weibull,
+)
+
+__all__ = [
+    "GPD",
+    "AnnualLoss",
+    "Lognormal",
+    "NegativeBinomial",
+    "Poisson",
+    "ReliabilityWarning",
+    "Spliced",
+    "Truncated",
+    "Weibull",
+    "compound",
+    "predictive",
+]

@@ -1,0 +1,1 @@
+"""The annual loss: exactly by FFT, by simulation, and by the single-loss approximation."""

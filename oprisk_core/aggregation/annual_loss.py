@@ -1,0 +1,227 @@
+"""The distribution of a year's total loss."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from oprisk_core.aggregation.engine import Estimate, TailProblem, survival
+from oprisk_core.aggregation.laws import Cells, Law, Mixture, Sum
+from oprisk_core.checks import ReliabilityWarning, Values, numbers
+from oprisk_core.distributions import Frequency
+from oprisk_core.distributions.adapter import as_severity
+
+#: The expected shortfall is computed to this many times the tolerance of the value at risk.
+_SHORTFALL_SLACK = 10
+
+
+@dataclass(frozen=True)
+class AnnualLoss:
+    """The total of a year's losses, as made by `compound` or `predictive`.
+
+    Levels and amounts may be arrays, and broadcast against ``batch_shape``. A result that misses
+    its accuracy comes with a `ReliabilityWarning`.
+    """
+
+    _law: Law
+    batch_shape: tuple[int, ...]
+    tolerance: float
+
+    def value_at_risk(self, level: Values = 0.999) -> Values:
+        """The smallest amount that the year's loss stays within with probability ``level``."""
+        return self._tail_measure(level, shortfall=False).value
+
+    def expected_shortfall(self, level: Values = 0.999) -> Values:
+        """The mean of the value at risk over all higher levels, or ``inf``."""
+        return self._tail_measure(level, shortfall=True).value
+
+    def value_at_risk_error(self, level: Values = 0.999) -> Values:
+        """A cautious estimate of the absolute numerical error of `value_at_risk`."""
+        return self._tail_measure(level, shortfall=False).error
+
+    def expected_shortfall_error(self, level: Values = 0.999) -> Values:
+        """A cautious estimate of the absolute numerical error of `expected_shortfall`."""
+        return self._tail_measure(level, shortfall=True).error
+
+    def mean(self) -> Values:
+        """The expected annual loss, or ``inf``."""
+        with np.errstate(all="ignore"):
+            mean = np.broadcast_to(self._law.mean(), (math.prod(self.batch_shape), 1))
+        return _shaped(mean.copy(), self.batch_shape)
+
+    def cdf(self, amount: Values) -> Values:
+        """The probability that the year's loss is at most ``amount``."""
+        return 1 - self.sf(amount)
+
+    def sf(self, amount: Values) -> Values:
+        """The probability that the year's loss exceeds ``amount``, down to about 1e-10."""
+        if np.isnan(amounts := np.asarray(amount, dtype=float)).any():
+            raise ValueError("amount must be a number, not nan")
+        shape, rows, amounts = self._broadcast("amount", amounts)
+        result, accurate = np.empty(len(rows)), True
+        with np.errstate(all="ignore"):
+            for row in np.unique(rows):
+                law, mine = self._row(row), rows == row
+                x = amounts[mine]
+                values = np.where(x < 0, 1.0, (1 - law.atom()) * (x < np.inf))
+                inside = (x > law.floor) & (x < np.inf)
+                values[inside], reached = survival(law, x[inside], self.tolerance)
+                result[mine], accurate = values, accurate and reached
+        if not accurate:
+            message = f"the probability could not be computed to {self.tolerance:g}"
+            warnings.warn(message, ReliabilityWarning, stacklevel=2)
+        return _shaped(result, shape)
+
+    def _row(self, row: int) -> Law:
+        law = self._law
+        return law.map_arrays(lambda column: column.item(row)) if isinstance(law, Cells) else law
+
+    def _broadcast(self, name: str, values: Values) -> tuple[Any, np.ndarray, np.ndarray]:
+        """The shape of the result, and the law's row and the value for each of its elements."""
+        rows = np.arange(math.prod(self.batch_shape)).reshape(self.batch_shape)
+        try:
+            rows, values = np.broadcast_arrays(rows, values)
+        except ValueError:
+            raise ValueError(
+                f"{name} does not broadcast with parameters of shape {self.batch_shape}"
+            ) from None
+        return rows.shape, rows.ravel(), values.ravel()
+
+    def _tail_measure(self, level: Values, shortfall: bool) -> Estimate:
+        tail = 1 - numbers("level", level, above=0, below=1)
+        tolerance = self.tolerance * (_SHORTFALL_SLACK if shortfall else 1)
+        with np.errstate(all="ignore"):
+            if isinstance(tail, float) and not self.batch_shape:
+                value, error = map(float, _solve_one(self._law, tail, shortfall, tolerance))
+                accurate = error <= tolerance * value
+            else:
+                shape, rows, tails = self._broadcast("level", tail)
+                if isinstance(self._law, Cells):
+                    both = _solve_rows(self._law.take(rows), tails[:, None], shortfall, tolerance)
+                else:
+                    both = np.array(
+                        [_solve_one(self._law, t, shortfall, tolerance) for t in tails]
+                    ).T
+                value, error = both.reshape((2, *shape))
+                accurate = bool(np.all(error <= tolerance * value))
+            if not accurate:
+                worst = np.max(
+                    np.nan_to_num(np.where(error == 0, 0, np.divide(error, value)), nan=1)
+                )
+                warnings.warn(
+                    f"the {'expected shortfall' if shortfall else 'value at risk'} could not be "
+                    f"computed to {tolerance:g}: its relative error may be {worst:.0e}. The level "
+                    "may be too extreme, or fall in a gap between the possible annual losses",
+                    ReliabilityWarning,
+                    stacklevel=3,
+                )
+        return Estimate(value, error)
+
+
+def _shaped(values: np.ndarray, shape: tuple[int, ...]) -> Values:
+    return values.reshape(shape) if shape else values.item()
+
+
+def _in_atom(law: Law, tail: Values) -> Values:
+    # The allowance is for the rounding of 1 - level.
+    return 1 - law.atom() <= tail + 3e-16
+
+
+def _solve_one(law: Law, tail: float, shortfall: bool, tolerance: float) -> Estimate:
+    mean = law.mean() if shortfall else None
+    if mean == np.inf or _in_atom(law, tail):
+        return Estimate(0.0 if mean is None else mean / tail, 0.0)
+    return TailProblem(law, tail, law.floor, mean, tolerance).solve()
+
+
+def _solve_rows(law: Cells, tail: np.ndarray, shortfall: bool, tolerance: float) -> np.ndarray:
+    mean = law.mean() if shortfall else None
+    result = np.zeros((2, *tail.shape))
+    result[0] = 0.0 if mean is None else mean / tail
+    rows = np.flatnonzero(~_in_atom(law, tail) & (result[0] < np.inf))
+    if len(rows):
+        result[:, rows] = TailProblem(law, tail, law.floor, mean, tolerance).take(rows).solve()
+    return result
+
+
+def as_cells(frequency: Frequency, severity: Any) -> tuple[Cells, tuple[int, ...]]:
+    """Check a model, and lay its array parameters out as columns. Also returns their shape."""
+    if not isinstance(frequency, Frequency):
+        raise ValueError(
+            f"frequency must be a Poisson or a NegativeBinomial, not {type(frequency).__name__}"
+        )
+    cells = Cells(frequency, as_severity(severity))
+    shapes = frequency.batch_shape, cells.severity.batch_shape
+    if shapes == ((), ()):
+        return cells, ()
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            f"frequency and severity have parameters of shapes {shapes[0]} and {shapes[1]}, "
+            "which do not broadcast together"
+        ) from None
+    return cells.map_arrays(lambda array: np.broadcast_to(array, shape).reshape(-1, 1)), shape
+
+
+def _tolerance(value: float) -> float:
+    return numbers("tolerance", value, at_least=1e-6, at_most=0.01)
+
+
+def compound(frequency: Frequency, severity: Any, *, tolerance: float = 1e-5) -> AnnualLoss:
+    """The annual loss S = X_1 + ... + X_N, by FFT on a lattice that is chosen for you.
+
+    Parameters
+    ----------
+    frequency, severity
+        The laws of N and X. Array parameters broadcast, and give one result each. The severity
+        may be a frozen ``scipy.stats`` distribution.
+    tolerance
+        The relative accuracy of the value at risk. The expected shortfall gets ten times this.
+
+    Examples
+    --------
+    >>> from oprisk_core import Lognormal, Poisson
+    >>> loss = compound(Poisson(rate=69.6), Lognormal(mu=6.7, sigma=1.67))
+    >>> print(f"{loss.value_at_risk(0.999):.5g}")
+    1.128e+06
+    """
+    return AnnualLoss(*as_cells(frequency, severity), _tolerance(tolerance))
+
+
+def predictive(frequency: Frequency, severity: Any, *, tolerance: float = 1e-5) -> AnnualLoss:
+    """One annual loss that carries the parameters' uncertainty: P(S > x) averaged over draws.
+
+    Parameters
+    ----------
+    frequency, severity
+        Their array parameters are posterior draws, paired by position. A draw holds for a whole
+        year.
+    tolerance
+        As for `compound`. It covers the aggregation, not the sampling error of the draws.
+
+    Examples
+    --------
+    >>> from oprisk_core import Lognormal, Poisson
+    >>> loss = predictive(Poisson([60, 70, 80]), Lognormal(mu=6.7, sigma=[1.6, 1.67, 1.8]))
+    >>> print(f"{loss.value_at_risk(0.999):.2g}")
+    1.4e+06
+    """
+    cells, shape = as_cells(frequency, severity)
+    if 0 in shape:
+        raise ValueError("frequency and severity hold no draws")
+    return AnnualLoss(
+        Mixture(cells, math.prod(shape)) if shape else cells, (), _tolerance(tolerance)
+    )
+
+
+def independent_sum(losses: Iterable[AnnualLoss]) -> AnnualLoss:
+    """The total of independent annual losses, exactly: their transforms multiply."""
+    parts = list(losses)
+    if not parts or any(part.batch_shape for part in parts):
+        raise ValueError("losses must be one or more annual losses without array parameters")
+    tolerance = max(part.tolerance for part in parts)
+    return AnnualLoss(Sum(tuple(part._law for part in parts)), (), tolerance)

@@ -1,0 +1,190 @@
+"""Choosing the lattice: move it until it holds the answer, then refine it until that is exact."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from oprisk_core.aggregation.lattice import TILT, USABLE, lattice
+from oprisk_core.aggregation.laws import CHUNK, Law, in_threads
+from oprisk_core.checks import Values
+
+FIRST_NODES = 512
+MOST_NODES = 2**20
+_MOST_MOVES = 60
+#: Where on the lattice the answer is aimed, and the nearest to the origin that it may land.
+_AIM, _NEAREST = 0.64, 0.3
+_WRAPPED = np.exp(-TILT)
+#: Rounding error in a survival probability, at the far end of the usable lattice.
+_ROUNDING = 1e-11
+
+
+class Estimate(NamedTuple):
+    """A value, and an estimate of its absolute error."""
+
+    value: Values
+    error: Values
+
+
+class _Cubic(NamedTuple):
+    """The survival curve between midpoints ``cell`` and ``cell + 1``, as a cubic in 0 <= u <= 1."""
+
+    cell: Values
+    a: Values
+    b: Values
+    c: Values
+    d: Values
+
+    @classmethod
+    def through(cls, curve: np.ndarray, cell: Values) -> "_Cubic":
+        if np.ndim(cell) == 0:
+            p, q, r, s = curve[cell - 1 : cell + 3]
+        else:
+            near = np.take_along_axis(np.atleast_2d(curve), cell + np.arange(-1, 3), axis=-1)
+            p, q, r, s = near.T[..., None]
+        c, d = (p + r) / 2 - q, (s - p) / 6 + (q - r) / 2
+        return cls(cell, q, r - q - c - d, c, d)
+
+    def at(self, u: Values) -> Values:
+        return self.a + u * (self.b + u * (self.c + u * self.d))
+
+    def slope(self, u: Values) -> Values:
+        return self.b + u * (2 * self.c + 3 * u * self.d)
+
+    def area(self, u: Values) -> Values:
+        return u * (self.a + u * (self.b / 2 + u * (self.c / 3 + u * self.d / 4)))
+
+
+def _around(curve: np.ndarray, fraction: Values) -> tuple[_Cubic, Values]:
+    """The cubic that covers a point of the span, and the point's coordinate in it."""
+    position = fraction * curve.shape[-1] - 0.5
+    cell = np.asarray(position).astype(int)[()]
+    return _Cubic.through(curve, cell), position - cell
+
+
+def _compare(fine: np.ndarray, coarse: np.ndarray, fraction: Values) -> tuple[Values, ...]:
+    """At a point: the survival probability, its fall per span, and its error."""
+    nodes = fine.shape[-1]
+    (cubic, u), (rough, v) = _around(fine, fraction), _around(coarse, fraction)
+    value, slope = cubic.at(u), cubic.slope(u)
+    # Two curves that cross at the point still differ in slope, which a kink also betrays.
+    error = abs(value - rough.at(v)) + 4 * abs(slope - rough.slope(v) / 2)
+    return value, abs(slope) * nodes, error + _WRAPPED * abs(value) + _ROUNDING
+
+
+def _area_below(curve: np.ndarray, fraction: Values) -> Values:
+    """The integral of the survival curve up to a point, per span."""
+    nodes, (cubic, u) = curve.shape[-1], _around(curve, fraction)
+    rows = curve.ndim > 1
+    whole = np.sum(curve, axis=-1, keepdims=rows, where=np.arange(nodes) <= cubic.cell)
+    # The variance correction puts a little mass below the origin, which wraps to the far end.
+    spilt = _WRAPPED * np.sum(curve[..., -nodes // 8 :], axis=-1, keepdims=rows)
+    return (whole + spilt + cubic.slope(0.5) / 24 + cubic.area(u) - cubic.area(0.5)) / nodes
+
+
+def _curves(law: Law, floor: Values, span: Values, nodes: int) -> tuple[Values, ...]:
+    unit = span / 128  # a whole number of steps on every lattice
+    origin = floor // unit * unit
+    grid = lattice(nodes)
+    return origin, *grid.survival(law.transform(grid, origin, span))
+
+
+def _finer(nodes: int, shortfall: Values) -> int:
+    """The next node count, when the error is ``shortfall`` times too large."""
+    return min(nodes * (4 if shortfall > 10 else 2), MOST_NODES)
+
+
+@dataclass(frozen=True)
+class TailProblem:
+    """Find, in each row, the amount exceeded with probability ``tail``, or the mean beyond it."""
+
+    law: Law
+    tail: Values
+    floor: Values
+    mean: Values  # None asks for the quantile, and the law's mean for the expected shortfall
+    tolerance: float
+
+    def take(self, rows: np.ndarray | slice) -> "TailProblem":
+        tail, floor, mean = (
+            value[rows] if np.ndim(value) else value for value in (self.tail, self.floor, self.mean)
+        )
+        return TailProblem(self.law.take(rows), tail, floor, mean, self.tolerance)
+
+    def solve(self) -> Estimate:
+        span = abs(self.law.guess(self.tail) - self.floor) / _AIM
+        return self._solve(span, FIRST_NODES, _MOST_MOVES)
+
+    def _solve(self, span: Values, nodes: int, moves: int) -> Estimate:
+        rows = max(CHUNK // nodes, 1)
+        if np.ndim(span) and len(span) > rows:
+            parts = [slice(start, start + rows) for start in range(0, len(span), rows)]
+            mapper: Callable = in_threads if nodes == FIRST_NODES else map
+            solved = mapper(lambda part: self.take(part)._solve(span[part], nodes, moves), parts)
+            return Estimate(*np.concatenate(list(solved), axis=1))
+
+        estimate, stretch = self._read(span, nodes)
+        misplaced = stretch != 1
+        excess = estimate.error / (self.tolerance * estimate.value)
+        rough = ~misplaced & (excess > 1)
+        if moves and misplaced.any():
+            estimate = self._redo(estimate, misplaced, span * stretch, nodes, moves - 1)
+        if nodes < MOST_NODES and rough.any():
+            finer = _finer(nodes, np.median(excess[rough]) if excess.ndim else excess)
+            estimate = self._redo(estimate, rough, span, finer, moves)
+        return estimate
+
+    def _redo(self, old: Estimate, which: Values, span: Values, nodes: int, moves: int) -> Estimate:
+        if which.ndim == 0:
+            return self._solve(span, nodes, moves)
+        rows = np.flatnonzero(which)
+        old.value[rows], old.error[rows] = self.take(rows)._solve(span[rows], nodes, moves)
+        return old
+
+    def _read(self, span: Values, nodes: int) -> tuple[Estimate, Values]:
+        """The answer on one lattice, and the factor by which its span must change, or 1."""
+        tail, last = self.tail, int(USABLE * nodes)
+        origin, fine, coarse = _curves(self.law, self.floor, span, nodes)
+        above = (fine[..., :last] > tail).sum(axis=-1, keepdims=fine.ndim > 1)
+        beyond, near = above == last, above < _NEAREST * nodes
+        stretch = 1 + 2.0 * beyond + near * ((above + 1) / (_AIM * nodes) - 1)
+
+        cubic = _Cubic.through(fine, above - 1 + 4 * near)
+        u = (cubic.a - tail) / (cubic.a - cubic.at(1.0))
+        u = u - (cubic.at(u) - tail) / cubic.slope(u)
+        fraction = (cubic.cell + 0.5 + np.fmin(np.fmax(u, 0.0), 1.0)) / nodes
+        survival, fall, error = _compare(fine, coarse, fraction)
+        value = origin + fraction * span
+        error = (error + abs(survival - tail)) / fall * span
+        if self.mean is not None:
+            area, rough = _area_below(fine, fraction), _area_below(coarse, fraction)
+            # The shortfall is the minimum over x of x + E[max(S - x, 0)] / tail, so an error in
+            # the quantile matters only as far as it moves the probability.
+            moved = np.fmin(error, span) * np.fmin(fall * error / span / tail, 1.0)
+            value = value + (self.mean - origin - area * span) / tail
+            error = moved + ((abs(area - rough) + _ROUNDING) / tail + _WRAPPED) * span
+        return Estimate(value, error / (stretch == 1)), stretch
+
+
+def survival(law: Law, amounts: np.ndarray, tolerance: float) -> tuple[np.ndarray, bool]:
+    """P(S > amount) of a single-row law above its floor, and whether all are accurate.
+
+    Accurate means within ``tolerance`` in either the probability or the amount, relatively.
+    """
+    result, accurate = np.empty(len(amounts)), True
+    distance = amounts - law.floor
+    pending = np.ones(len(amounts), dtype=bool)
+    while pending.any():
+        span = float(distance[pending].max()) / (USABLE - 0.02)
+        rows = np.flatnonzero(pending & (distance >= _NEAREST / 2 * span))
+        pending[rows], nodes = False, FIRST_NODES
+        while True:
+            origin, fine, coarse = _curves(law, law.floor, span, nodes)
+            x = amounts[rows, None]
+            value, fall, error = _compare(fine, coarse, (x - origin) / span)
+            excess = np.max(error / (tolerance * (abs(value) + fall * x / span) + 10 * _ROUNDING))
+            if not excess > 1 or nodes == MOST_NODES:
+                break
+            nodes = _finer(nodes, excess)
+        result[rows], accurate = value[:, 0], accurate and excess <= 1
+    return np.clip(result, 0.0, 1.0), accurate

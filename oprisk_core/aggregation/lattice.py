@@ -1,0 +1,90 @@
+"""A severity on a lattice, and the tilted FFT that turns transforms into survival curves.
+
+Each loss is split between its two neighbouring nodes, which keeps its mean. The variance that
+the split adds is known from the limited moments and is taken out again, cell by cell, so the
+error falls with the third or fourth power of the step even where most losses are far smaller
+than one step. Everything is computed on two lattices at once, the second with twice the step;
+their disagreement is the error estimate. ``docs/aggregation.md`` gives the derivation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oprisk_core.checks import Values
+from oprisk_core.distributions import Frequency, Severity
+
+#: Mass that wraps round the FFT is damped by exp(-TILT), and rounding errors grow by as much
+#: at the far end of the lattice; so results are read only from the first ``USABLE`` of it.
+TILT = 17.0
+USABLE = 0.76
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The constants of a fine and a coarse lattice, which depend on the node count alone.
+
+    Spectra of the two lattices lie end to end in one array.
+    """
+
+    nodes: int
+    fractions: np.ndarray  # node positions as fractions of the span, after five at zero
+    odd: np.ndarray  # 2k + 1 for cell k = -2, -1, 0, ...
+    tilt: np.ndarray
+    log_z: np.ndarray  # per unit of span
+    to_transform: np.ndarray
+    to_survival: np.ndarray
+
+    @classmethod
+    def build(cls, nodes: int) -> "Lattice":
+        half = nodes // 2
+        log_z = -TILT - 2j * np.pi * np.append(np.arange(half + 1), np.arange(half // 2 + 1))
+        steps = np.expm1(log_z / np.repeat([nodes, half], [half + 1, half // 2 + 1]))  # z - 1
+        return cls(
+            nodes,
+            fractions=np.maximum(np.arange(-4, nodes + 1) / nodes, 1e-30),
+            odd=2.0 * np.arange(-2, nodes) + 1,
+            tilt=np.exp(np.arange(nodes) * (-TILT / nodes)),
+            log_z=log_z,
+            to_transform=steps / (1 + steps),
+            # Sums the masses, then corrects the sums to the survival at the cells' midpoints.
+            to_survival=1 / steps + steps / (1 + steps) / 24,
+        )
+
+    def transform(
+        self, frequency: Frequency, severity: Severity, origin: Values, span: Values
+    ) -> np.ndarray:
+        """E[z^(S - origin)] of the annual loss S, along the last axis."""
+        first, second = severity.limited_moments(span * self.fractions)
+        step = span / self.nodes
+        fine = self._cells(first[..., 2:], second[..., 2:], step) * self.tilt
+        coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step) * self.tilt[::2]
+        spectrum = np.concatenate([np.fft.rfft(fine), np.fft.rfft(coarse)], axis=-1)
+        exponent = frequency.log_pgf1p(spectrum * self.to_transform)
+        if not isinstance(origin, float) or origin:
+            exponent = exponent - origin / span * self.log_z
+        return np.exp(exponent)
+
+    def _cells(self, first: np.ndarray, second: np.ndarray, step: Values) -> np.ndarray:
+        """P(X > k step) of the lattice severity, from k = -1 (where it is less 1)."""
+        survival = (first[..., 1:] - first[..., :-1]) / step
+        squares = (second[..., 1:] - second[..., :-1]) / (step * step)
+        added_variance = self.odd[: survival.shape[-1]] * survival - squares
+        return survival[..., 1:-1] + (added_variance[..., 2:] - added_variance[..., :-2]) / 4
+
+    def survival(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """P(S > x) at the midpoints of the fine cells and of the coarse cells."""
+        spectrum, cut = (transform - 1) * self.to_survival, self.nodes // 2 + 1
+        return (
+            np.fft.irfft(spectrum[..., :cut]) / self.tilt,
+            np.fft.irfft(spectrum[..., cut:]) / self.tilt[::2],
+        )
+
+
+# Like an FFT's twiddle factors, the small tables are made once. They hold nothing of any model.
+_SMALL = {nodes: Lattice.build(nodes) for nodes in (256, 512, 1024, 2048, 4096)}
+
+
+def lattice(nodes: int) -> Lattice:
+    """The lattice with this many nodes, a power of two."""
+    return _SMALL.get(nodes) or Lattice.build(nodes)

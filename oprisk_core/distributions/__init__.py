@@ -1,0 +1,18 @@
+"""Frequencies and severities."""
+
+from oprisk_core.distributions.base import Frequency, Severity
+from oprisk_core.distributions.composite import Spliced, Truncated
+from oprisk_core.distributions.frequency import NegativeBinomial, Poisson
+from oprisk_core.distributions.severity import GPD, Lognormal, Weibull
+
+__all__ = [
+    "GPD",
+    "Frequency",
+    "Lognormal",
+    "NegativeBinomial",
+    "Poisson",
+    "Severity",
+    "Spliced",
+    "Truncated",
+    "Weibull",
+]
