@@ -1,0 +1,133 @@
+"""Posteriors of a few parameters by direct integration: a check that involves no sampler."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oprisk_core.checks import ReliabilityWarning
+
+Array = NDArray[np.float64]
+
+# Past these shares of the probability, a grid has cut the density off or failed to resolve it.
+MAX_OUTER_MASS = 0.005
+MAX_CELL_MASS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """The law of one parameter, as probabilities on adjoining cells.
+
+    Parameters
+    ----------
+    edges
+        The cells' edges, rising.
+    mass
+        Each cell's probability, along the last axis. Leading axes hold separate laws, such as
+        the posteriors from many samples, and every summary keeps them.
+
+    Examples
+    --------
+    >>> law = Marginal(np.array([0.0, 1.0, 2.0]), np.array([0.25, 0.75]))
+    >>> print(law.mean(), law.quantile(0.625))
+    1.25 1.5
+    """
+
+    edges: Array
+    mass: Array
+
+    @cached_property
+    def points(self) -> Array:
+        """The middle of each cell."""
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @cached_property
+    def density(self) -> Array:
+        """The probability density in each cell."""
+        return self.mass / np.diff(self.edges)
+
+    def mean(self) -> Array:
+        """Return the mean, by the midpoint rule."""
+        return self.mass @ self.points
+
+    def sd(self) -> Array:
+        """Return the standard deviation, by the midpoint rule."""
+        deviations = self.points - self.mean()[..., None]
+        return np.sqrt(np.sum(self.mass * deviations**2, axis=-1))
+
+    def quantile(self, probability: float) -> Array:
+        """Return the value below which the given probability lies."""
+        if not 0 < probability < 1:
+            raise ValueError(f"probability must lie between 0 and 1, got {probability}")
+        below = np.cumsum(self.mass, axis=-1)
+        cell = np.argmax(below >= probability, axis=-1, keepdims=True)
+        surplus = np.take_along_axis(below, cell, -1) - probability
+        share = surplus / np.take_along_axis(self.mass, cell, -1)
+        return (self.edges[cell + 1] - share * np.diff(self.edges)[cell])[..., 0]
+
+    def logpdf(self, value: ArrayLike) -> Array:
+        """Return the log density of a single law, which is minus infinity off the grid."""
+        density = np.interp(np.asarray(value, float), self.points, self.density, left=0, right=0)
+        with np.errstate(divide="ignore"):
+            return np.log(density)
+
+
+def integrate(log_density: Callable[..., Array], /, **edges: ArrayLike) -> dict[str, Marginal]:
+    """Normalise a density on a grid, and return the marginal law of each parameter.
+
+    Parameters
+    ----------
+    log_density
+        The log density up to a constant. It gets the cells' midpoints by parameter name, each
+        along an axis of its own. It may return leading axes, for many densities at once.
+    **edges
+        For each parameter, the rising edges of its cells, which need not be evenly spaced.
+
+    Warns
+    -----
+    ReliabilityWarning
+        If the grid is too coarse or too narrow. An edge at zero is taken to be the parameter's
+        own bound, so probability may lie against it.
+
+    Examples
+    --------
+    >>> laws = integrate(lambda rate: 3 * np.log(rate) - 2 * rate, rate=np.linspace(0, 12, 200))
+    >>> print(f"{laws['rate'].mean():.3f} {laws['rate'].sd():.3f}")  # Gamma(4, rate 2)
+    2.000 1.000
+    """
+    axes = {name: np.asarray(values, dtype=float) for name, values in edges.items()}
+    for name, values in axes.items():
+        if values.ndim != 1 or len(values) < 3 or not np.all(np.diff(values) > 0):
+            raise ValueError(f"the edges of {name} must be three or more rising numbers")
+    middles = np.ix_(*((values[1:] + values[:-1]) / 2 for values in axes.values()))
+    volume = np.prod(np.meshgrid(*map(np.diff, axes.values()), indexing="ij"), axis=0)
+    own = tuple(range(-len(axes), 0))
+
+    logs = log_density(**dict(zip(axes, middles, strict=True)))
+    peak = logs.max(axis=own, keepdims=True)
+    if not np.all(np.isfinite(peak)):
+        raise ValueError("the density is zero all over the grid, or undefined somewhere on it")
+    # Cells this far below the peak count for nothing, and exp is slow where it underflows.
+    mass = np.exp(np.maximum(logs - peak, -100.0)) * volume
+
+    laws = {}
+    for axis, (name, values) in zip(own, axes.items(), strict=True):
+        summed = mass.sum(axis=tuple(other for other in own if other != axis))
+        laws[name] = Marginal(values, summed / summed.sum(axis=-1, keepdims=True))
+        _warn_of_poor_grid(name, laws[name])
+    return laws
+
+
+def _warn_of_poor_grid(name: str, law: Marginal) -> None:
+    outer = law.mass[..., [-1] if law.edges[0] == 0 else [0, -1]]
+    if law.mass.max() > MAX_CELL_MASS:
+        problem = f"too coarse: one cell holds {law.mass.max():.0%}"
+    elif outer.max() > MAX_OUTER_MASS:
+        problem = f"too narrow: an outermost cell holds {outer.max():.1%}"
+    else:
+        return
+    message = f"The grid of {name} is {problem} of the probability."
+    warnings.warn(message, ReliabilityWarning, stacklevel=3)

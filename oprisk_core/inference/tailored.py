@@ -1,0 +1,124 @@
+"""Normal proposals tailored to the mode and curvature of a full conditional density."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oprisk_core.inference.annealing import anneal
+from oprisk_core.inference.metropolis import Array, LogDensity
+
+# The conditional mode is found at these distances, in spreads, from the other parameter's centre.
+OFFSETS = np.linspace(-5, 5, 21)
+
+
+def proposal_sd(curvature: ArrayLike, rule: str = "curvature") -> Array:
+    """Turn the curvature of a log density at its mode into a proposal's standard deviation.
+
+    Parameters
+    ----------
+    curvature
+        kappa, minus the second derivative.
+    rule
+        ``"curvature"`` gives the usual 1 / sqrt(kappa), which is exact for a normal density.
+        ``"printed"`` gives (kappa sqrt(2 pi))^(-1/3), equation 4.13 of Dahlberg (2015). That one
+        does not scale with the parameter's unit, and is here for comparison only.
+
+    Examples
+    --------
+    >>> print(proposal_sd(1e-10).round(), proposal_sd(1e-10, "printed").round())
+    100000.0 1586.0
+    """
+    kappa = np.asarray(curvature, dtype=float)
+    if rule == "curvature":
+        return 1 / np.sqrt(kappa)
+    if rule == "printed":
+        return 1 / np.cbrt(kappa * np.sqrt(2 * np.pi))
+    raise ValueError(f"rule must be 'curvature' or 'printed', got {rule!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Tailoring:
+    """A proposal's mean and standard deviation, as functions of one other parameter.
+
+    Call it with the chain's state, or hand it to `normal_proposal`.
+
+    Parameters
+    ----------
+    given
+        The other parameter's name.
+    values, mode, sd
+        Its rising values, and the proposal's mean and standard deviation at each.
+    """
+
+    given: str
+    values: Array
+    mode: Array
+    sd: Array
+
+    def __call__(self, **state: Array) -> tuple[Array, Array]:
+        other = state[self.given]
+        return np.interp(other, self.values, self.mode), np.interp(other, self.values, self.sd)
+
+
+def tailor(
+    log_target: LogDensity,
+    name: str,
+    given: str,
+    centre: Mapping[str, float],
+    spread: Mapping[str, float],
+    *,
+    rule: str = "curvature",
+    seed: int | np.random.Generator | None = None,
+) -> Tailoring:
+    """Fit a normal proposal to one parameter's density given another.
+
+    The mean is the conditional mode, found by simulated annealing, and the standard deviation
+    comes from the curvature there (Dahlberg, 2015, section 4.2.1). The thesis searches anew at
+    every step of the chain. Here the searches are made beforehand, over a range of the other
+    parameter, and interpolated. The chain's target is the same whatever the proposal.
+
+    Parameters
+    ----------
+    log_target
+        The log density up to a constant, with the parameters as keyword arguments.
+    name, given
+        The parameter to propose, and the one that its proposal follows.
+    centre
+        A point of high density. Any further parameters are held there.
+    spread
+        Rough standard deviations of the two parameters. They set the range covered and the size
+        of the search's steps, and stand in where a mode on a boundary has no curvature.
+    rule
+        See `proposal_sd`.
+    seed
+        A seed or a random generator.
+
+    Examples
+    --------
+    >>> def log_target(x, y):
+    ...     return -0.5 * y**2 - 0.5 * ((x - y) / 0.4) ** 2
+    >>> proposal = tailor(log_target, "x", "y", {"x": 0, "y": 0}, {"x": 0.5, "y": 1}, seed=1)
+    >>> mean, sd = proposal(y=1.0)
+    >>> print(f"{mean:.1f} {sd:.2f}")
+    1.0 0.40
+    """
+    state = {key: np.full(len(OFFSETS), value, dtype=float) for key, value in centre.items()}
+    state[given] += spread[given] * OFFSETS
+    with np.errstate(all="ignore"):
+        possible = np.isfinite(log_target(**state))
+    if not possible.any():
+        raise ValueError(f"the target density is zero or undefined around {dict(centre)}")
+    state = {key: values[possible] for key, values in state.items()}
+
+    def conditional(values: Array) -> Array:
+        return log_target(**{**state, name: values})
+
+    mode = anneal(conditional, state[name], spread[name], seed=seed)[-1]
+    # A wide difference reads the shape of the whole peak, not the ripples of a kernel prior.
+    reach = spread[name] / 2
+    with np.errstate(all="ignore"):
+        drop = 2 * conditional(mode) - conditional(mode - reach) - conditional(mode + reach)
+    curvature = np.where((drop > 0) & np.isfinite(drop), drop / reach**2, spread[name] ** -2.0)
+    return Tailoring(given, state[given], mode, proposal_sd(curvature, rule))

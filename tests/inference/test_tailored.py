@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from oprisk_core.inference.gpd_samples import GPDLikelihood, matched_samples
+from oprisk_core.inference.grid import integrate
+from oprisk_core.inference.metropolis import metropolis, normal_proposal
+from oprisk_core.inference.tailored import proposal_sd, tailor
+
+
+def test_proposal_follows_the_conditional_law_of_a_bivariate_normal():
+    def log_target(x, y):
+        return -0.5 * (x**2 - 1.2 * x * y + y**2) / 0.64
+
+    proposal = tailor(log_target, "x", "y", {"x": 0, "y": 0}, {"x": 1, "y": 1}, seed=1)
+    y = np.linspace(-3, 3, 13)
+    mean, sd = proposal(y=y)
+    assert mean == pytest.approx(0.6 * y, abs=0.08)
+    assert sd == pytest.approx(0.8)
+
+
+def test_only_the_curvature_rule_scales_with_the_unit():
+    assert proposal_sd(4e-12) == pytest.approx(1e6 * proposal_sd(4))
+    assert proposal_sd(4e-12, "printed") == pytest.approx(1e4 * proposal_sd(4, "printed"))
+    assert proposal_sd(1 / (8 * np.sqrt(2 * np.pi)), "printed") == pytest.approx(2)
+
+
+def test_a_mode_on_the_boundary_falls_back_on_the_spread():
+    def log_target(x, y):
+        return np.where(x > 0, -x - y**2, -np.inf)
+
+    proposal = tailor(log_target, "x", "y", {"x": 1, "y": 0}, {"x": 1.5, "y": 1}, seed=1)
+    assert proposal.sd == pytest.approx(1.5)
+
+
+def run_gpd(unit, rule):
+    likelihood = GPDLikelihood.of(matched_samples(0.75, unit, 200, seed=1))
+    centre, spread = {"xi": 0.75, "beta": unit}, {"xi": 0.12, "beta": 0.13 * unit}
+    moves = [
+        normal_proposal(a, tailor(likelihood, a, b, centre, spread, rule=rule, seed=2))
+        for a, b in [("beta", "xi"), ("xi", "beta")]
+    ]
+    chain = metropolis(likelihood, centre, moves, n_draws=1500, n_chains=8, seed=3, check=False)
+    edges = {"xi": np.linspace(0, 2, 150), "beta": unit * np.geomspace(0.3, 3, 150)}
+    return chain, integrate(likelihood, **edges)
+
+
+@pytest.mark.parametrize(("unit", "rule"), [(1e6, "curvature"), (1, "curvature"), (1, "printed")])
+def test_chain_agrees_with_the_grid(unit, rule):
+    chain, laws = run_gpd(unit, rule)
+    for name, law in laws.items():
+        assert chain.samples[name].mean() == pytest.approx(law.mean(), abs=0.1 * law.sd())
+        assert chain.samples[name].std() == pytest.approx(law.sd(), rel=0.08)
+
+
+def test_the_printed_rule_fails_on_amounts_in_the_millions():
+    chain, laws = run_gpd(1e6, "printed")
+    assert chain.samples["beta"].std(axis=1).mean() < laws["beta"].sd() / 10
+    assert any("beta" in problem for problem in chain.problems())
+
+
+def test_bad_input_is_named():
+    with pytest.raises(ValueError, match="rule"):
+        proposal_sd(1.0, "cube")
+    with pytest.raises(ValueError, match="zero or undefined"):
+        tailor(lambda x, y: np.log(x), "x", "y", {"x": -1, "y": 0}, {"x": 1, "y": 1})
