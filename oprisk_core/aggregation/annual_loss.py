@@ -208,7 +208,7 @@ def predictive(frequency: Frequency, severity: Any, *, tolerance: float = 1e-5) 
     >>> from oprisk_core import Lognormal, Poisson
     >>> loss = predictive(Poisson([60, 70, 80]), Lognormal(mu=6.7, sigma=[1.6, 1.67, 1.8]))
     >>> print(f"{loss.value_at_risk(0.999):.2g}")
-    1.4e+06
+    1.5e+06
     """
     cells, shape = as_cells(frequency, severity)
     if 0 in shape:

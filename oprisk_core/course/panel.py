@@ -1,0 +1,139 @@
+"""A what-if panel: sliders over a function, beside the published case."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oprisk_core.checks import ReliabilityWarning
+from oprisk_core.display import COLOURS, number, style, tables
+from oprisk_core.display.page import picture, show
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+@dataclass(frozen=True)
+class Control:
+    """A slider for the function's argument ``name``. It starts at, and resets to, ``reference``."""
+
+    name: str
+    label: str
+    low: float
+    high: float
+    step: float
+    reference: float
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Sliders that call ``function`` and compare its results with those of the reference case.
+
+    Parameters
+    ----------
+    function
+        Takes the controls as keywords and returns amounts by label. It raises ``ValueError``
+        for an impossible setting, and the panel shows the message.
+    unit
+        What the amounts are, for the axis.
+    reference
+        What to call the case in which every control is at its reference value.
+    """
+
+    function: Callable[..., Mapping[str, float]]
+    controls: Sequence[Control]
+    unit: str
+    reference: str = "published case"
+
+    @cached_property
+    def _fixed(self) -> Mapping[str, float]:
+        return self.function(**{control.name: control.reference for control in self.controls})
+
+    def evaluate(self, **setting: float) -> tuple[Mapping[str, float], str]:
+        """The results at a setting and any warning; or no results, and why it is impossible."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ReliabilityWarning)
+            try:
+                results = self.function(**setting)
+            except ValueError as error:
+                return {}, f"This setting is impossible: {error}"
+        return results, " ".join(dict.fromkeys(str(warning.message) for warning in caught))
+
+    def _table(self, results: Mapping[str, float]) -> str:
+        frame = pd.DataFrame({self.reference: self._fixed, "your setting": results})
+        frame["change"] = frame["your setting"] / frame[self.reference] - 1
+        return tables.as_html(tables.formatted(frame, {"change": "+z.1%"}))
+
+    def _chart(self, results: Mapping[str, float]) -> bytes:
+        figure, axes = style.subplots(height=1.1 + 0.42 * len(self._fixed))
+        rows = np.arange(len(self._fixed))
+        for offset, label, amounts, colour in (
+            (-0.19, self.reference, self._fixed, COLOURS["neutral"]),
+            (0.19, "your setting", results, COLOURS["combined"]),
+        ):
+            values = np.array([amounts.get(name, np.nan) for name in self._fixed], dtype=float)
+            lengths = np.where(np.isfinite(values), values, 0)
+            bars = axes.barh(rows + offset, lengths, 0.36, color=colour, label=label)
+            axes.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=8)
+        axes.set(yticks=rows, yticklabels=list(self._fixed), xlabel=self.unit, xmargin=0.15)
+        axes.invert_yaxis()
+        style.money_axis(axes.xaxis)
+        figure.legend(loc="outside upper right", ncols=2)
+        return style.png(figure)
+
+    def widget(self) -> Any:
+        """The live panel, as an ipywidgets box: sliders, reset, message, chart and table."""
+        import ipywidgets
+
+        sliders = {control.name: _slider(control) for control in self.controls}
+        reset = ipywidgets.Button(description="Reset", tooltip=f"Back to the {self.reference}")
+        message, table = ipywidgets.HTML(), ipywidgets.HTML()
+        table.add_class("jp-RenderedHTMLCommon")
+        chart = ipywidgets.Image(format="png", layout={"width": "100%", "max_width": "814px"})
+
+        def update(_change: Any = None) -> None:
+            results, remark = self.evaluate(**{name: s.value for name, s in sliders.items()})
+            message.value = remark and f'<b role="alert">{escape(remark)}</b>'
+            table.value, chart.value = self._table(results), self._chart(results)
+
+        def restore(_button: Any) -> None:
+            for control in self.controls:
+                slider = sliders[control.name]
+                slider.unobserve(update, "value")  # one redraw, not one a slider
+                slider.value = control.reference
+                slider.observe(update, "value")
+            update()
+
+        for slider in sliders.values():
+            slider.observe(update, "value")
+        reset.on_click(restore)
+        update()
+        return ipywidgets.VBox([*sliders.values(), reset, message, chart, table])
+
+    def show(self) -> None:
+        """Display the panel, with a still picture for readers who have no kernel."""
+        box = self.widget()
+        alt = "Bar chart of " + ", ".join(f"{k}: {number(v, 3)}" for k, v in self._fixed.items())
+        bundle, metadata = picture(bytes(box.children[-2].value), alt, f"<what-if panel. {alt}>")
+        show({**bundle, WIDGET: box._repr_mimebundle_()[WIDGET]}, metadata)
+
+
+def _slider(control: Control) -> Any:
+    import ipywidgets
+
+    whole = all(isinstance(x, int) for x in (control.low, control.step, control.reference))
+    return (ipywidgets.IntSlider if whole else ipywidgets.FloatSlider)(
+        value=control.reference,
+        min=min(control.low, control.reference),
+        max=max(control.high, control.reference),
+        step=control.step,
+        description=control.label,
+        readout_format=",d" if whole else ",.6~g",
+        continuous_update=False,  # a drag would queue more redraws than the kernel can serve
+        style={"description_width": "21em"},
+        layout={"width": "100%", "max_width": "814px"},
+    )

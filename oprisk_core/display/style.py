@@ -1,0 +1,75 @@
+"""One look for every figure."""
+
+import io
+from typing import TYPE_CHECKING, Any
+
+from oprisk_core.display.text import number
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+#: Each source keeps its colour everywhere. The palette is Okabe and Ito's, for colour-blind readers.
+COLOURS = {
+    "internal": "#0072B2",
+    "expert": "#E69F00",
+    "combined": "#009E73",
+    "corrected": "#D55E00",
+    "external": "#CC79A7",
+    "other": "#56B4E9",
+    "published": "#000000",
+    "neutral": "#808080",
+}
+
+_STYLE = {
+    "figure.dpi": 110,
+    "figure.constrained_layout.use": True,
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.axisbelow": True,
+    "legend.frameon": False,
+    "lines.linewidth": 1.7,
+    # Minor ticks on log axes add little, and take most of the time spent drawing.
+    "xtick.minor.bottom": False,
+    "ytick.minor.left": False,
+}
+
+
+def subplots(
+    rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any
+) -> tuple["Figure", Any]:
+    """A figure of the standard width and its axes. ``options`` go to ``Figure.subplots``.
+
+    This sets Matplotlib's style for the session. The figure is unknown to pyplot, so it appears
+    only when it is handed to ``Page.figure``.
+    """
+    import matplotlib.style
+    from matplotlib.figure import Figure
+    from matplotlib.rcsetup import cycler
+
+    matplotlib.style.use({**_STYLE, "axes.prop_cycle": cycler(color=list(COLOURS.values()))})
+    figure = Figure(figsize=(7.4, height or (3.5 if rows == 1 else 2.2 * rows)))
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def _compact(value: float, _position: int | None = None) -> str:
+    for size, suffix in ((1e15, ""), (1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:g}{suffix}" if suffix else number(value, 1)
+    return f"{value:g}"
+
+
+def money_axis(axis: "Axis") -> None:
+    """Label an axis 250k, 1.5m, 2bn. Call it after making the axis logarithmic."""
+    axis.set_major_formatter(_compact)
+
+
+def png(figure: "Figure") -> bytes:
+    """The figure as a PNG file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", metadata={"Software": None})
+    return buffer.getvalue()
