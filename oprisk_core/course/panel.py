@@ -126,13 +126,14 @@ def _slider(control: Control) -> Any:
     import ipywidgets
 
     whole = all(isinstance(x, int) for x in (control.low, control.step, control.reference))
+    decimals = len(f"{control.step:f}".rstrip("0").partition(".")[2])
     return (ipywidgets.IntSlider if whole else ipywidgets.FloatSlider)(
         value=control.reference,
         min=min(control.low, control.reference),
         max=max(control.high, control.reference),
         step=control.step,
         description=control.label,
-        readout_format=",d" if whole else ",.6~g",
+        readout_format=f",.{decimals}f",
         continuous_update=False,  # a drag would queue more redraws than the kernel can serve
         style={"description_width": "21em"},
         layout={"width": "100%", "max_width": "814px"},
