@@ -5,11 +5,14 @@ losses X, its experts' opinions Y and the market profile Z all inform one locati
 for the macroeconomic environment. The sources may also lean on one another.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from oprisk_core.checks import Seed, Values, numbers, whole_number
+
+_SOURCES = ("losses", "experts", "market")
 
 
 @dataclass(frozen=True)
@@ -162,16 +165,34 @@ class ThreeSources:
 
     def sample(self, environment: float, n_losses: int, size: int, seed: Seed) -> Evidence:
         """Draw ``size`` sets of evidence from the model itself, at U = ``environment``."""
-        environment = numbers("environment", environment)
-        n_losses, size = whole_number("n_losses", n_losses), whole_number("size", size)
-        noise_x, noise_y, noise_z = np.random.default_rng(seed).standard_normal((3, size))
-        # Deviations from U. Only one of alpha and lam acts, so no term feeds back on itself.
-        own_x, own_z = noise_x * self.sigma_x / np.sqrt(n_losses), noise_z * self.sigma_z
+        noise = np.random.default_rng(seed).standard_normal((3, whole_number("size", size)))
+        sources = numbers("environment", environment) + self._loadings(n_losses) @ noise
+        return Evidence(n_losses, *sources)
+
+    def squared_error(self, weights: Mapping[str, float], n_losses: int) -> float:
+        """The mean squared error of a weighted average of the sources, if this model is true.
+
+        ``weights`` sum to one and are keyed as in `location`; a source left out has no weight.
+        The average is then unbiased, so this is its variance at any fixed U.
+        """
+        vector = np.array([weights.get(source, 0.0) for source in _SOURCES])
+        if not np.isclose(vector.sum(), 1):
+            raise ValueError(
+                f"weights on {', '.join(_SOURCES)} must sum to 1, not {vector.sum():g}"
+            )
+        return float(np.sum((vector @ self._loadings(n_losses)) ** 2))
+
+    def _loadings(self, n_losses: int) -> Values:
+        """Each source's deviation from U, as a row of weights on three standard normals."""
+        counts = whole_number("n_losses", n_losses), max(self.n_experts, 1), 1
+        parameters = self.sigma_x, self.sigma_y, self.sigma_z, self.alpha, self.lam, *self.betas
+        if any(np.ndim(parameter) for parameter in parameters):
+            raise ValueError("sample and squared_error need single parameters, not arrays")
+        # With no experts, one opinion stands in for their mean, which then gets no weight.
+        own_x, own_y, own_z = np.diag(np.array(parameters[:3]) / np.sqrt(counts))
+        # Only one of alpha and lam acts, so no term feeds back on itself.
         losses, market = own_x + self.alpha * own_z, own_z + self.lam * own_x
-        # With no experts their mean has no weight, and one opinion stands in for it.
-        own_y = noise_y * self.sigma_y / np.sqrt(max(self.n_experts, 1))
-        experts = own_y + self.betas[0] * losses + self.betas[1] * market
-        return Evidence(n_losses, environment + losses, environment + experts, environment + market)
+        return np.array([losses, own_y + self.betas[0] * losses + self.betas[1] * market, market])
 
     def _precisions(self, n_losses: Values) -> tuple[Values, Values, Values]:
         return n_losses / self.sigma_x**2, self.n_experts / self.sigma_y**2, 1 / self.sigma_z**2

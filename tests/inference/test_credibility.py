@@ -95,6 +95,18 @@ def test_estimator_is_unbiased_with_the_posterior_variance_under_its_own_model(m
     assert law.mean.var() == pytest.approx(law.variance, rel=4 * np.sqrt(2 / size))
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_no_other_weights_beat_the_models_own(seed):
+    model, evidence, _ = random_case(seed)
+    own, rival = model.location(evidence), INDEPENDENT.location(evidence)
+    assert model.squared_error(own.weights, evidence.n_losses) == pytest.approx(own.variance)
+    assert model.squared_error(rival.weights, evidence.n_losses) > own.variance
+
+
+def test_the_mean_log_loss_carries_its_share_of_the_markets_noise():
+    assert ON_MARKET.squared_error({"losses": 1}, 10) == pytest.approx(16 / 10 + 0.3**2)
+
+
 def test_paths_sample_sizes_and_parameters_broadcast():
     logs = np.random.default_rng(1).normal(4, 4, (5, 8))
     alphas = np.array([0.0, 0.3, 0.9])
@@ -125,6 +137,8 @@ def test_paths_sample_sizes_and_parameters_broadcast():
         (lambda: ON_MARKET.location(EVIDENCE, prior=(4, 0)), "standard deviation"),
         (lambda: ON_MARKET.market(EVIDENCE, environment=np.nan), "environment"),
         (lambda: ON_MARKET.sample(4.5, n_losses=0, size=5, seed=1), "n_losses"),
+        (lambda: replace(ON_MARKET, alpha=[0.1, 0.2, 0.3]).sample(4.5, 10, 5, 1), "arrays"),
+        (lambda: ON_MARKET.squared_error({"losses": 0.5}, 10), "sum to 1"),
     ],
 )
 def test_bad_input_is_named(call, named):
