@@ -20,8 +20,8 @@ NODE_STEP = 0.2
 class GPDLikelihood:
     """The GPD log likelihood, for positive xi, of one sample of excesses or of many.
 
-    Build it with `of`. Each amount is shared among its three nearest nodes by quadratic
-    interpolation in ln x, so an evaluation costs the same for 50 losses as for 10,000.
+    Build it with `of` or `simulated`. Each amount is shared among its three nearest nodes by
+    quadratic interpolation in ln x, so an evaluation costs the same for 50 losses as for 10,000.
 
     Examples
     --------
@@ -53,6 +53,27 @@ class GPDLikelihood:
         weights = count - square + np.roll(to_lower, -1) + np.roll(to_upper, 1)
         nodes = np.exp(NODE_STEP * (first + np.arange(n_nodes)))
         return cls(nodes, weights.reshape(*values.shape[:-1], n_nodes))
+
+    @classmethod
+    def simulated(
+        cls,
+        xi: float,
+        beta: float,
+        size: int,
+        n_samples: int,
+        seed: int | np.random.Generator | None = None,
+    ) -> "GPDLikelihood":
+        """Draw many large samples as counts on the nodes, without drawing each loss.
+
+        A node's probability is proportional to the density of ln x there. That is the trapezoid
+        rule, so a smooth function of x, such as the log likelihood, keeps all its moments.
+        """
+        if not (xi > 0 and beta > 0):
+            raise ValueError("xi and beta must be positive")
+        ratio = np.exp(np.arange(-16, 3 + 18 * xi, NODE_STEP))
+        chance = ratio * np.exp((-1 - 1 / xi) * np.log1p(xi * ratio))
+        counts = np.random.default_rng(seed).multinomial(size, chance / chance.sum(), n_samples)
+        return cls(beta * ratio, counts.astype(float))
 
     def __call__(self, xi: ArrayLike, beta: ArrayLike) -> Array:
         """Return the sum of -ln beta - (1 + 1 / xi) ln(1 + xi x / beta) over each sample.

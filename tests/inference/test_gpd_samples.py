@@ -48,6 +48,17 @@ def test_estimates_and_errors_match_a_general_optimiser(xi, beta, size):
     assert likelihood.standard_errors(*found) == pytest.approx(errors, rel=2e-3)
 
 
+@pytest.mark.parametrize("xi", [0.1, 0.6, 2.0])
+def test_simulated_counts_give_estimates_with_the_law_that_theory_predicts(xi):
+    shapes, scales = GPDLikelihood.simulated(xi, 1e6, 10_000, 2000, seed=6).estimates()
+    for found, truth, error in [
+        (shapes, xi, (1 + xi) / 100),
+        (scales, 1e6, 1e4 * np.sqrt(2 * (1 + xi))),
+    ]:
+        assert found.mean() == pytest.approx(truth, abs=error / 10)
+        assert found.std() == pytest.approx(error, rel=0.06)
+
+
 def test_a_light_tail_is_estimated_at_the_edge():
     amounts = np.linspace(1, 2, 30)
     xi, beta = GPDLikelihood.of(amounts).estimates()
