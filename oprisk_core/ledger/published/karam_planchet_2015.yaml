@@ -1,0 +1,57 @@
+title: Combining Internal Data with Scenario Analysis
+citation: Karam, E. and Planchet, F. (2015). Scientific Research Publishing.
+inputs:
+  monthly_rate: 5.8
+  mu: 6.7
+  sigma: 1.67
+  n_losses: 279
+  n_months: 48
+  mean_log_shift: -0.037
+  histogram_edges: [5000.0, 20000.0, 50000.0, 100000.0, 250000.0, 400000.0]
+  histogram: [0.65, 0.19, 0.1, 0.035, 0.015, 0.007, 0.003]
+  expert_mu: 7.8
+  expert_sigma: 1.99
+  expert_rate: 2.0
+  expert_interval: [0.5, 8.0]
+  expert_probability: 0.7
+  expert_mean_loss: 15825.0
+  loss_interval: [1.0, 250000.0]
+  loss_probability: 0.99
+  mu_prior_variance: 0.25
+  scenario_months: 24.0
+  n_draws: 100000
+  burn_in: 3000
+  retail_income: [18000000.0, 20000000.0, 22000000.0]
+  basel_rate: 6.8
+  basel_mu: 7.3
+  basel_sigma: 1.72
+  basel_interval: [0.5, 8.0]
+  level: 0.999
+  n_years: 100000
+limits:
+  monthly_rate: {above: 0}
+  mu: {above: 0, below: 12}  # the range of the paper's proposal
+  sigma: {above: 0.01, below: 7}
+  n_losses: {at_least: 2}
+  n_months: {at_least: 1}
+  histogram_edges: {above: 0, increasing: true}
+  histogram: {above: 0, sum: 1}
+  expert_mu: {above: 0, below: 12}
+  expert_sigma: {above: 0, below: 7}
+  expert_rate: {above: 0}
+  expert_interval: {at_least: 0, length: 2, increasing: true}
+  expert_probability: {above: 0, below: 1}
+  expert_mean_loss: {above: 0}
+  loss_interval: {at_least: 0, length: 2, increasing: true}
+  loss_probability: {above: 0, below: 1}
+  mu_prior_variance: {above: 0}
+  scenario_months: {above: 0}
+  n_draws: {at_least: 100}
+  burn_in: {at_least: 0}
+  retail_income: {length: 3}
+  basel_rate: {above: 0}
+  basel_mu: {above: 0, below: 12}
+  basel_sigma: {above: 0, below: 7}
+  basel_interval: {at_least: 0, length: 2, increasing: true}
+  level: {above: 0, below: 1}
+  n_years: {at_least: 100}
