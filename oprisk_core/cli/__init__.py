@@ -1,1 +1,54 @@
-"""The oprisk command."""
+"""The ``oprisk`` command. Each command has a module, which imports its machinery only when run."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from oprisk_core.cli.listing import list_notebooks
+from oprisk_core.cli.options import PairsCommand
+from oprisk_core.cli.reproduce import reproduce
+from oprisk_core.cli.sweep import sweep
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("list")(list_notebooks)
+app.command(cls=PairsCommand)(reproduce)
+app.command(cls=PairsCommand)(sweep)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"oprisk-core {version('oprisk-core')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _oprisk(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Check, teach and use Bayesian operational-risk models."""
+
+
+def main() -> None:
+    """Run the command line. A ``ValueError`` is bad input: one message and exit status 2."""
+    # A polite kill tidies up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # jsonschema compiles this optional grammar on import, for over a second. No notebook needs it.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    try:
+        app(prog_name="oprisk")
+    except (ValueError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, ValueError) else 1)
