@@ -1,0 +1,45 @@
+# Every target builds .venv first if it is missing or stale. To choose the interpreter:
+#   make test PYTHON=python3.13
+PYTHON ?= python3
+VENV ?= .venv
+JOBS ?= 2
+
+BIN := $(VENV)/bin
+# The stamp's name changes with the pins, the project's settings, the interpreter and the folder.
+STAMP := $(VENV)/installed-$(shell { cat requirements.txt pyproject.toml; $(PYTHON) -V; pwd; } \
+	2>/dev/null | cksum | cut -d' ' -f1)
+
+# Work is spread over processes, so threads inside each would only compete.
+export OMP_NUM_THREADS ?= 1
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: reproduce test lint refresh venv
+
+reproduce: $(STAMP)  ## run the five papers into results/; options go in ARGS
+	$(BIN)/oprisk reproduce $(ARGS)
+
+test: lint  ## every check; loadscope keeps a notebook's cells together on one kernel
+	$(BIN)/pytest -n $(JOBS) --dist loadscope --nbval --nbval-current-env \
+		notebooks tests oprisk_core
+
+lint: $(STAMP)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+refresh: $(STAMP)  ## rewrite the stored notebooks, figures/ and the generated docs
+	$(BIN)/python scripts/refresh.py $(ARGS)
+
+venv: $(STAMP)
+
+$(STAMP):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed. Name one: make PYTHON=python3.12" >&2; exit 1; }
+	@if [ "$$($(BIN)/python -V 2>/dev/null)" != "$$($(PYTHON) -V)" ] || \
+		! grep -qsF "$(abspath $(BIN))" $(BIN)/pip; then \
+		[ ! -f $(VENV)/pyvenv.cfg ] || clear=--clear; $(PYTHON) -m venv $$clear $(VENV); fi
+	@rm -f $(VENV)/installed-*
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@

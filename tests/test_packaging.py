@@ -1,0 +1,94 @@
+"""The ways to install agree with each other, and what they install runs away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from oprisk_core.runner.catalogue import notebook_names
+
+ROOT = Path(__file__).resolve().parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+PINNED_EXTRAS = ("test", "dask", "book")
+SMALLEST_PAPER = "peters_hubner_2009"
+
+
+def ranges(lines):
+    return {canonicalize_name(r.name): r.specifier for r in map(Requirement, lines)}
+
+
+def call(*command, **options):
+    result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *from_pip, itself = pip["pip"]
+    expected = [*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip"]
+    assert ranges(conda + from_pip) == ranges(expected)
+    assert itself == f"--editable .[{','.join(PINNED_EXTRAS)}]"
+
+
+def test_the_pins_satisfy_pyproject():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if line and not line.startswith("#")]
+    extras = [line for extra in PINNED_EXTRAS for line in PROJECT["optional-dependencies"][extra]]
+    for name, allowed in ranges(PROJECT["dependencies"] + extras).items():
+        versions = [s.version for pin in pins if pin.name == name for s in pin.specifier]
+        assert versions, f"{name} is not pinned"
+        assert all(version in allowed for version in versions), name
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of what a package is built from, with the litter that JupyterLab leaves."""
+    source = tmp_path_factory.mktemp("source")
+    for name in ("oprisk_core", "notebooks"):
+        shutil.copytree(ROOT / name, source / name)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, source)
+    (source / "notebooks" / ".ipynb_checkpoints").mkdir(exist_ok=True)
+    (source / "notebooks" / ".ipynb_checkpoints" / "draft-checkpoint.ipynb").touch()
+    return source
+
+
+def install_and_reproduce(what, tmp_path):
+    """Install the project alone into a folder; its dependencies are this interpreter's."""
+    site, empty = tmp_path / "site", tmp_path / "empty"
+    empty.mkdir()
+    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, what)
+    there = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(site)}}
+    code = "from oprisk_core.runner import catalogue; print(catalogue.notebook_folder())"
+    assert call(sys.executable, "-c", code, **there).startswith(str(site.resolve()))
+    summary = call(shutil.which("oprisk", path=site / "bin"), "reproduce", SMALLEST_PAPER, **there)
+    assert "reproduced" in summary
+    assert "<math" in (empty / "results" / f"{SMALLEST_PAPER}.html").read_text(encoding="utf-8")
+    assert SMALLEST_PAPER in (empty / "results" / "ledger.csv").read_text(encoding="utf-8")
+
+
+def test_a_wheel_ships_the_notebooks_and_reproduces_in_an_empty_folder(source, tmp_path):
+    call(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        shipped = sorted(name for name in archive.namelist() if name.endswith(".ipynb"))
+    assert shipped == [f"oprisk_core/notebooks/{name}.ipynb" for name in notebook_names()]
+    install_and_reproduce(wheel, tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_an_install_from_a_git_url_reproduces_in_an_empty_folder(source, tmp_path):
+    git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    call(*git, "init")
+    call(*git, "add", ".")
+    call(*git, "commit", "--no-gpg-sign", "--no-verify", "-m", "Copy")
+    install_and_reproduce(f"git+{source.as_uri()}", tmp_path)
