@@ -102,14 +102,11 @@ def integrate(log_density: Callable[..., Array], /, **edges: ArrayLike) -> dict[
     for name, values in axes.items():
         if values.ndim != 1 or len(values) < 3 or not np.all(np.diff(values) > 0):
             raise ValueError(f"the edges of {name} must be three or more rising numbers")
-    middles = np.ix_(*((values[1:] + values[:-1]) / 2 for values in axes.values()))
     volume = np.prod(np.meshgrid(*map(np.diff, axes.values()), indexing="ij"), axis=0)
     own = tuple(range(-len(axes), 0))
 
-    logs = log_density(**dict(zip(axes, middles, strict=True)))
+    logs = _at_midpoints(log_density, axes)
     peak = logs.max(axis=own, keepdims=True)
-    if not np.all(np.isfinite(peak)):
-        raise ValueError("the density is zero all over the grid, or undefined somewhere on it")
     # Cells this far below the peak count for nothing, and exp is slow where it underflows.
     mass = np.exp(np.maximum(logs - peak, -100.0)) * volume
 
@@ -119,6 +116,47 @@ def integrate(log_density: Callable[..., Array], /, **edges: ArrayLike) -> dict[
         laws[name] = Marginal(values, summed / summed.sum(axis=-1, keepdims=True))
         _warn_of_poor_grid(name, laws[name])
     return laws
+
+
+def focus(log_density: Callable[..., Array], /, **edges: Array) -> dict[str, Array]:
+    """Shrink a grid that is too wide to the region where the density lies.
+
+    The arguments are those of `integrate`. The result has as many edges, and covers every
+    density along the leading axes down to exp(-12) of its peak.
+
+    Examples
+    --------
+    >>> def log_density(x):
+    ...     return -0.5 * (x - 700) ** 2
+    >>> edges = focus(log_density, x=np.linspace(0, 10_000, 60))
+    >>> print(f"{integrate(log_density, **edges)['x'].sd():.2f}")
+    1.00
+    """
+    rough = {name: _respace(values, 0, len(values) - 1, 31) for name, values in edges.items()}
+    own = tuple(range(-len(edges), 0))
+    for _ in range(10):
+        logs = _at_midpoints(log_density, rough)
+        alive = logs > logs.max(axis=own, keepdims=True) - 12
+        found = np.nonzero(alive.reshape(-1, *alive.shape[own[0] :]).any(axis=0))
+        # The margin keeps a peak that falls between two midpoints.
+        spans = [(max(cells.min() - 2, 0), min(cells.max() + 3, 30)) for cells in found]
+        for name, (first, last) in zip(edges, spans, strict=True):
+            rough[name] = _respace(rough[name], first, last, 31)
+        if all(last - first > 18 for first, last in spans):
+            break
+    return {name: _respace(rough[name], 0, 30, len(values)) for name, values in edges.items()}
+
+
+def _respace(edges: Array, first: int, last: int, count: int) -> Array:
+    return np.interp(np.linspace(first, last, count), np.arange(len(edges)), edges)
+
+
+def _at_midpoints(log_density: Callable[..., Array], edges: dict[str, Array]) -> Array:
+    middles = np.ix_(*((values[1:] + values[:-1]) / 2 for values in edges.values()))
+    logs = log_density(**dict(zip(edges, middles, strict=True)))
+    if not np.all(np.isfinite(logs.max(axis=tuple(range(-len(edges), 0))))):
+        raise ValueError("the density is zero all over the grid, or undefined somewhere on it")
+    return logs
 
 
 def _warn_of_poor_grid(name: str, law: Marginal) -> None:

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from oprisk_core.checks import ReliabilityWarning
-from oprisk_core.inference.grid import integrate
+from oprisk_core.inference.grid import focus, integrate
 
 
 def test_marginals_on_uneven_cells_match_closed_forms():
@@ -46,3 +46,16 @@ def test_bad_input_is_named():
         integrate(lambda x: x - np.inf, x=[1, 2, 3])
     with pytest.raises(ValueError, match="probability"):
         integrate(lambda x: -x, x=np.linspace(0, 20, 99))["x"].quantile(1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_focus_finds_narrow_correlated_peaks_on_a_wide_grid(seed):
+    centres = np.random.default_rng(seed).uniform(100, 900) + np.array([0.0, 2.0])
+
+    def log_density(x, y):
+        return -0.5 * (y - 50) ** 2 - 0.5 * (x - centres[:, None, None] - (y - 50)) ** 2
+
+    edges = focus(log_density, x=np.linspace(0, 1000, 80), y=np.geomspace(1, 1000, 80))
+    law = integrate(log_density, **edges)["x"]
+    assert law.mean() == pytest.approx(centres, abs=1e-2)
+    assert law.sd() == pytest.approx(np.sqrt(2), rel=1e-2)
