@@ -11,6 +11,8 @@ from oprisk_core.distributions import (
     Truncated,
     Weibull,
 )
+from oprisk_core.inference.fit import fit
+from oprisk_core.inference.posterior import posterior
 
 __all__ = [
     "GPD",
@@ -23,5 +25,7 @@ __all__ = [
     "Truncated",
     "Weibull",
     "compound",
+    "fit",
+    "posterior",
     "predictive",
 ]

@@ -16,6 +16,8 @@ from oprisk_core.distributions.adapter import as_severity
 
 #: The expected shortfall is computed to this many times the tolerance of the value at risk.
 _SHORTFALL_SLACK = 10
+#: No frequency gives a year with exactly one loss more often than this.
+_MOST_ONE_LOSS = 1 / math.e
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class AnnualLoss:
             for row in np.unique(rows):
                 law, mine = self._row(row), rows == row
                 x = amounts[mine]
-                values = np.where(x < 0, 1.0, (1 - law.atom()) * (x < np.inf))
+                values = np.where(x < 0, 1.0, law.any_loss() * (x < np.inf))
                 inside = (x > law.floor) & (x < np.inf)
                 values[inside], reached = survival(law, x[inside], self.tolerance)
                 result[mine], accurate = values, accurate and reached
@@ -125,15 +127,25 @@ def _shaped(values: np.ndarray, shape: tuple[int, ...]) -> Values:
     return values.reshape(shape) if shape else values.item()
 
 
-def _in_atom(law: Law, tail: Values) -> Values:
+def _in_atom(any_loss: Values, tail: Values) -> Values:
     # The allowance is for the rounding of 1 - level.
-    return 1 - law.atom() <= tail + 3e-16
+    return any_loss <= tail + 3e-16
+
+
+def _one_loss(law: Cells, tail: Values) -> Estimate:
+    low, high = law.one_loss_bounds(tail)
+    return Estimate((high + low) / 2, (high - low) / 2 + 1e-7 * high)
 
 
 def _solve_one(law: Law, tail: float, shortfall: bool, tolerance: float) -> Estimate:
     mean = law.mean() if shortfall else None
-    if mean == np.inf or _in_atom(law, tail):
+    any_loss = law.any_loss()
+    if mean == np.inf or _in_atom(any_loss, tail):
         return Estimate(0.0 if mean is None else mean / tail, 0.0)
+    if isinstance(law, Cells) and not shortfall and any_loss - tail < _MOST_ONE_LOSS:
+        closed = _one_loss(law, tail)
+        if closed.error < tolerance * closed.value:
+            return closed
     return TailProblem(law, tail, law.floor, mean, tolerance).solve()
 
 
@@ -141,7 +153,12 @@ def _solve_rows(law: Cells, tail: np.ndarray, shortfall: bool, tolerance: float)
     mean = law.mean() if shortfall else None
     result = np.zeros((2, *tail.shape))
     result[0] = 0.0 if mean is None else mean / tail
-    rows = np.flatnonzero(~_in_atom(law, tail) & (result[0] < np.inf))
+    pending = ~_in_atom(law.any_loss(), tail) & (result[0] < np.inf)
+    if not shortfall and np.any(law.any_loss() - tail < _MOST_ONE_LOSS):
+        closed = _one_loss(law, tail)
+        exact = pending & (closed.error < tolerance * closed.value)
+        result, pending = np.where(exact, closed, result), pending & ~exact
+    rows = np.flatnonzero(pending)
     if len(rows):
         result[:, rows] = TailProblem(law, tail, law.floor, mean, tolerance).take(rows).solve()
     return result

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oprisk_core.aggregation.lattice import TILT, USABLE, lattice
+from oprisk_core.aggregation.lattice import COARSE_TILT, TILT, USABLE, lattice
 from oprisk_core.aggregation.laws import CHUNK, Law, in_threads
 from oprisk_core.checks import Values
 
@@ -15,9 +15,10 @@ MOST_NODES = 2**20
 _MOST_MOVES = 60
 #: Where on the lattice the answer is aimed, and the nearest to the origin that it may land.
 _AIM, _NEAREST = 0.64, 0.3
-_WRAPPED = np.exp(-TILT)
-#: Rounding error in a survival probability, at the far end of the usable lattice.
+#: Rounding error in a survival probability, relative to the curve's start.
 _ROUNDING = 1e-11
+#: No result claims to be better than this share of its tolerance.
+_MODESTY = 0.03
 
 
 class Estimate(NamedTuple):
@@ -70,17 +71,41 @@ def _compare(fine: np.ndarray, coarse: np.ndarray, fraction: Values) -> tuple[Va
     value, slope = cubic.at(u), cubic.slope(u)
     # Two curves that cross at the point still differ in slope, which a kink also betrays.
     error = abs(value - rough.at(v)) + 4 * abs(slope - rough.slope(v) / 2)
-    return value, abs(slope) * nodes, error + _WRAPPED * abs(value) + _ROUNDING
+    fall = abs(slope) * nodes
+    if nodes > 4096:  # so fine that rounding noise could pass for a steep, well-determined curve
+        (left, a), (right, b) = _around(fine, fraction - 0.01), _around(fine, fraction + 0.01)
+        fall = np.fmin(fall, abs(left.at(a) - right.at(b)) / 0.02)
+    return value, fall, error + _ROUNDING * abs(fine[..., :1] if np.ndim(u) else fine[0])
 
 
-def _area_below(curve: np.ndarray, fraction: Values) -> Values:
+def _unseen(law: Law, cubic: _Cubic, amount: Values, step: Values) -> tuple[Values, Values]:
+    """Errors that both lattices can share, when the losses are all about one size.
+
+    Returns them for the survival probability and for its integral, the latter in steps.
+    """
+    size, width = law.grain()
+    blurred = (width < 0.6 * size) & (step > width / 2)
+    if not blurred.any():
+        return 0.0, 0.0
+    count = amount / size
+    # The true curve has a stair for each further loss, until their widths wear it smooth.
+    stairs = size / step / 2 * np.exp(-2 * np.pi**2 * (width / size) ** 2 * count)
+    ripple = blurred * stairs * abs(cubic.b)
+    # Splitting a loss between two nodes shifts its third moment by up to a tenth of step^3.
+    # That can cancel between the lattices only while a step is comparable with a loss.
+    skew = blurred * (step < 8 * size) * count * np.fmin(size / step, 0.1) / 6
+    return ripple + skew * abs(6 * cubic.d), ripple * size / step / 4 + skew * abs(2 * cubic.c)
+
+
+def _area_below(curve: np.ndarray, tilt: float, fraction: Values) -> Values:
     """The integral of the survival curve up to a point, per span."""
     nodes, (cubic, u) = curve.shape[-1], _around(curve, fraction)
     rows = curve.ndim > 1
     whole = np.sum(curve, axis=-1, keepdims=rows, where=np.arange(nodes) <= cubic.cell)
     # The variance correction puts a little mass below the origin, which wraps to the far end.
-    spilt = _WRAPPED * np.sum(curve[..., -nodes // 8 :], axis=-1, keepdims=rows)
-    return (whole + spilt + cubic.slope(0.5) / 24 + cubic.area(u) - cubic.area(0.5)) / nodes
+    spilt = np.exp(-tilt) * np.sum(curve[..., -nodes // 8 :], axis=-1, keepdims=rows)
+    area = whole + spilt + cubic.slope(0.5) / 24 + cubic.area(u) - cubic.area(0.5)
+    return area / nodes / -np.expm1(-tilt)  # the curve was scaled down for wrapped mass
 
 
 def _curves(law: Law, floor: Values, span: Values, nodes: int) -> tuple[Values, ...]:
@@ -135,10 +160,15 @@ class TailProblem:
         return estimate
 
     def _redo(self, old: Estimate, which: Values, span: Values, nodes: int, moves: int) -> Estimate:
+        """Solve some rows again, and keep the better answer: a finer lattice can be noisier."""
         if which.ndim == 0:
-            return self._solve(span, nodes, moves)
+            new = self._solve(span, nodes, moves)
+            return old if old.error < new.error else new
         rows = np.flatnonzero(which)
-        old.value[rows], old.error[rows] = self.take(rows)._solve(span[rows], nodes, moves)
+        new = self.take(rows)._solve(span[rows], nodes, moves)
+        kept = old.error[rows] < new.error
+        old.value[rows] = np.where(kept, old.value[rows], new.value)
+        old.error[rows] = np.where(kept, old.error[rows], new.error)
         return old
 
     def _read(self, span: Values, nodes: int) -> tuple[Estimate, Values]:
@@ -155,14 +185,19 @@ class TailProblem:
         fraction = (cubic.cell + 0.5 + np.fmin(np.fmax(u, 0.0), 1.0)) / nodes
         survival, fall, error = _compare(fine, coarse, fraction)
         value = origin + fraction * span
-        error = (error + abs(survival - tail)) / fall * span
+        unseen, unseen_area = _unseen(self.law, cubic, value, span / nodes)
+        error = (error + unseen + abs(survival - tail)) / fall * span
         if self.mean is not None:
-            area, rough = _area_below(fine, fraction), _area_below(coarse, fraction)
+            area, rough = (
+                _area_below(fine, TILT, fraction),
+                _area_below(coarse, COARSE_TILT, fraction),
+            )
             # The shortfall is the minimum over x of x + E[max(S - x, 0)] / tail, so an error in
             # the quantile matters only as far as it moves the probability.
             moved = np.fmin(error, span) * np.fmin(fall * error / span / tail, 1.0)
             value = value + (self.mean - origin - area * span) / tail
-            error = moved + ((abs(area - rough) + _ROUNDING) / tail + _WRAPPED) * span
+            error = moved + (abs(area - rough) + unseen_area / nodes + _ROUNDING) / tail * span
+        error = error + _MODESTY * min(self.tolerance, 1e-4) * abs(value)
         return Estimate(value, error / (stretch == 1)), stretch
 
 
@@ -181,7 +216,9 @@ def survival(law: Law, amounts: np.ndarray, tolerance: float) -> tuple[np.ndarra
         while True:
             origin, fine, coarse = _curves(law, law.floor, span, nodes)
             x = amounts[rows, None]
-            value, fall, error = _compare(fine, coarse, (x - origin) / span)
+            fraction = (x - origin) / span
+            value, fall, error = _compare(fine, coarse, fraction)
+            error += _unseen(law, _around(fine, fraction)[0], x, span / nodes)[0]
             excess = np.max(error / (tolerance * (abs(value) + fall * x / span) + 10 * _ROUNDING))
             if not excess > 1 or nodes == MOST_NODES:
                 break

@@ -16,8 +16,11 @@ from oprisk_core.distributions import Frequency, Severity
 
 #: Mass that wraps round the FFT is damped by exp(-TILT), and rounding errors grow by as much
 #: at the far end of the lattice; so results are read only from the first ``USABLE`` of it.
-TILT = 17.0
+#: The coarse lattice is tilted less, so that wrapped mass shows in the error estimate.
+TILT, COARSE_TILT = 17.0, 16.0
 USABLE = 0.76
+#: Past this cell the added variance is negligible, and its formula is mostly rounding error.
+_LAST_CORRECTED = 2048
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Lattice:
     fractions: np.ndarray  # node positions as fractions of the span, after five at zero
     odd: np.ndarray  # 2k + 1 for cell k = -2, -1, 0, ...
     tilt: np.ndarray
+    coarse_tilt: np.ndarray
     log_z: np.ndarray  # per unit of span
     to_transform: np.ndarray
     to_survival: np.ndarray
@@ -38,46 +42,52 @@ class Lattice:
     @classmethod
     def build(cls, nodes: int) -> "Lattice":
         half = nodes // 2
-        log_z = -TILT - 2j * np.pi * np.append(np.arange(half + 1), np.arange(half // 2 + 1))
+        turns = 2j * np.pi * np.arange(half + 1)
+        log_z = -np.append(TILT + turns, COARSE_TILT + turns[: half // 2 + 1])
         steps = np.expm1(log_z / np.repeat([nodes, half], [half + 1, half // 2 + 1]))  # z - 1
         return cls(
             nodes,
             fractions=np.maximum(np.arange(-4, nodes + 1) / nodes, 1e-30),
             odd=2.0 * np.arange(-2, nodes) + 1,
             tilt=np.exp(np.arange(nodes) * (-TILT / nodes)),
+            coarse_tilt=np.exp(np.arange(half) * (-COARSE_TILT / half)),
             log_z=log_z,
             to_transform=steps / (1 + steps),
             # Sums the masses, then corrects the sums to the survival at the cells' midpoints.
-            to_survival=1 / steps + steps / (1 + steps) / 24,
+            # The last factor takes out the wrapped mass where the curve is flat.
+            to_survival=(1 / steps + steps / (1 + steps) / 24) * -np.expm1(log_z.real),
         )
 
     def transform(
         self, frequency: Frequency, severity: Severity, origin: Values, span: Values
     ) -> np.ndarray:
-        """E[z^(S - origin)] of the annual loss S, along the last axis."""
+        """E[z^(S - origin)] - 1 for the annual loss S, along the last axis."""
         first, second = severity.limited_moments(span * self.fractions)
         step = span / self.nodes
         fine = self._cells(first[..., 2:], second[..., 2:], step) * self.tilt
-        coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step) * self.tilt[::2]
+        coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step) * self.coarse_tilt
         spectrum = np.concatenate([np.fft.rfft(fine), np.fft.rfft(coarse)], axis=-1)
         exponent = frequency.log_pgf1p(spectrum * self.to_transform)
         if not isinstance(origin, float) or origin:
             exponent = exponent - origin / span * self.log_z
-        return np.exp(exponent)
+        # expm1 keeps the digits of a rare loss's probability, but takes twice as long.
+        rare = exponent[..., 0].real.max() > -0.1
+        return np.expm1(exponent) if rare else np.exp(exponent) - 1
 
     def _cells(self, first: np.ndarray, second: np.ndarray, step: Values) -> np.ndarray:
         """P(X > k step) of the lattice severity, from k = -1 (where it is less 1)."""
         survival = (first[..., 1:] - first[..., :-1]) / step
         squares = (second[..., 1:] - second[..., :-1]) / (step * step)
         added_variance = self.odd[: survival.shape[-1]] * survival - squares
+        added_variance[..., _LAST_CORRECTED:] = 0
         return survival[..., 1:-1] + (added_variance[..., 2:] - added_variance[..., :-2]) / 4
 
     def survival(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """P(S > x) at the midpoints of the fine cells and of the coarse cells."""
-        spectrum, cut = (transform - 1) * self.to_survival, self.nodes // 2 + 1
+        spectrum, cut = transform * self.to_survival, self.nodes // 2 + 1
         return (
             np.fft.irfft(spectrum[..., :cut]) / self.tilt,
-            np.fft.irfft(spectrum[..., cut:]) / self.tilt[::2],
+            np.fft.irfft(spectrum[..., cut:]) / self.coarse_tilt,
         )
 
 

@@ -22,6 +22,7 @@ from oprisk_core.distributions import Frequency, Severity
 CHUNK = 2**15
 #: The floor lies this many standard deviations below the mean, with exp(-32) of mass beneath it.
 _DEVIATIONS = 8.0
+_LOG_QUARTILE_TAILS = np.log(0.75), np.log(0.25)
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -46,8 +47,11 @@ class Law(Protocol):
 
     def mean(self) -> Values: ...
 
-    def atom(self) -> Values:
-        """The probability of a year without losses."""
+    def any_loss(self) -> Values:
+        """The probability of a year with at least one loss."""
+
+    def grain(self) -> tuple[Values, Values]:
+        """The middle of the severity's quartiles, and their distance as a standard deviation."""
 
     @property
     def floor(self) -> Values:
@@ -76,8 +80,25 @@ class Cells:
         rate = self.frequency.rate
         return np.where(rate > 0, rate * self.severity.mean(), 0.0)[()]
 
-    def atom(self) -> Values:
-        return np.exp(self.frequency.log_pgf1p(-1.0))
+    def any_loss(self) -> Values:
+        return -np.expm1(self.frequency.log_pgf1p(-1.0))
+
+    def grain(self) -> tuple[Values, Values]:
+        low, high = (self.severity.inverse_logsf(log) for log in _LOG_QUARTILE_TAILS)
+        return (high + low) / 2, (high - low) / 1.35
+
+    def one_loss_bounds(self, tail: Values) -> tuple[Values, Values]:
+        """Bounds on a quantile just past the atom at zero, or NaN for one further out.
+
+        Such a year has one small loss, or rarely more. Two losses that sum to at most x are both
+        at most x, and one is at most x / 2. The bounds meet just where a lattice is at its worst.
+        """
+        some, one = self.any_loss(), self.frequency.pmf(1)
+        most = (some - tail) / one
+        high = self.severity.inverse_logsf(np.log1p(-most))
+        pair = most * np.minimum(most, 2 * self.severity.cdf(high / 2))
+        least = np.maximum(most - (some - one) / one * pair, 0.0)
+        return self.severity.inverse_logsf(np.log1p(-least)), high
 
     @cached_property
     def floor(self) -> Values:
@@ -118,22 +139,28 @@ class Mixture:
     def mean(self) -> Values:
         return np.mean(self.draws.mean())
 
-    def atom(self) -> Values:
-        return np.mean(self.draws.atom())
+    def any_loss(self) -> Values:
+        return np.mean(self.draws.any_loss())
+
+    def grain(self) -> tuple[Values, Values]:
+        size, width = self._some().grain()
+        return np.mean(size), np.mean(width)
+
+    def _some(self) -> Cells:
+        return self.draws.take(slice(None, None, max(self.count // 256, 1)))
 
     @cached_property
     def floor(self) -> Values:
         return float(min(np.min(part.floor) for part in self._chunks(CHUNK)))
 
     def guess(self, tail: Values) -> Values:
-        some = self.draws.take(slice(None, None, max(self.count // 256, 1)))
-        return np.nanquantile(some.guess(tail), 0.8)
+        return np.nanquantile(self._some().guess(tail), 0.8)
 
     def _chunks(self, rows: int, share: int = 0, shares: int = 1) -> list[Cells]:
         starts = range(share * rows, self.count, shares * rows)
         return [self.draws.take(slice(start, start + rows)) for start in starts]
 
-    def transform(self, lattice: Lattice, origin: Values, span: Values) -> np.ndarray:
+    def transform(self, lattice: Lattice, origin: Values, span: Values) -> Values:
         rows = max(CHUNK // lattice.nodes, 1)
         # The shares are fixed, so that the sum does not depend on the number of cores.
         shares = min(8, -(-self.count // rows))
@@ -157,8 +184,11 @@ class Sum:
     def mean(self) -> Values:
         return sum(part.mean() for part in self.parts)
 
-    def atom(self) -> Values:
-        return np.prod([part.atom() for part in self.parts])
+    def any_loss(self) -> Values:
+        return -np.expm1(sum(np.log1p(-part.any_loss()) for part in self.parts))
+
+    def grain(self) -> tuple[Values, Values]:
+        return max(self.parts, key=lambda part: part.any_loss()).grain()
 
     @cached_property
     def floor(self) -> Values:
@@ -169,10 +199,11 @@ class Sum:
         rare = np.nan_to_num([part.guess(tail) for part in self.parts])
         return usual.sum() + np.linalg.norm(rare - usual)
 
-    def transform(self, lattice: Lattice, origin: Values, span: Values) -> np.ndarray:
+    def transform(self, lattice: Lattice, origin: Values, span: Values) -> Values:
         # Each part takes its share of the shift, or the factors would overflow.
         share = origin / self.floor if origin else 0.0
-        product: Values = 1.0
+        total: Values = 0.0
         for part in self.parts:
-            product = product * part.transform(lattice, share * part.floor, span)
-        return product
+            one = part.transform(lattice, share * part.floor, span)
+            total = total + one + total * one  # (1 + total) (1 + one) - 1
+        return total

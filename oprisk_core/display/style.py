@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
-#: Each source keeps its colour everywhere. The palette is Okabe and Ito's, for colour-blind readers.
+#: Each source keeps its colour everywhere. This is Okabe and Ito's colour-blind-safe palette.
 COLOURS = {
     "internal": "#0072B2",
     "expert": "#E69F00",
@@ -56,7 +56,7 @@ def subplots(
     return figure, figure.subplots(rows, columns, **options)
 
 
-def _compact(value: float, _position: int | None = None) -> str:
+def _compact(value: float, _position: float = 0) -> str:
     for size, suffix in ((1e15, ""), (1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:g}{suffix}" if suffix else number(value, 1)

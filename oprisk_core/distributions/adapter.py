@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from oprisk_core.checks import Values
-from oprisk_core.distributions.base import Severity
+from oprisk_core.distributions.base import IntegratedSeverity, Severity
 
 
 def as_severity(candidate: Any, name: str = "severity") -> Severity:
@@ -28,7 +28,7 @@ def as_severity(candidate: Any, name: str = "severity") -> Severity:
 
 
 @dataclass(frozen=True)
-class ScipySeverity(Severity):
+class ScipySeverity(IntegratedSeverity):
     """Supplies by quadrature the limited moments that SciPy does not have."""
 
     frozen: Any
@@ -62,19 +62,9 @@ class ScipySeverity(Severity):
         mean = np.where(mean > 0, mean, np.inf)
         return above + (mean - self.limited_moments(above)[0]) / self.sf(above)
 
-    def limited_moments(self, x: Values, above: Values = None) -> tuple[Values, Values]:
-        if above is None:
-            return self._survival_integrals(x)
-        high, low = self._survival_integrals(np.maximum(x, above)), self._survival_integrals(above)
-        sure, mass = np.minimum(x, above), self.sf(above)
-        return sure + (high[0] - low[0]) / mass, sure * sure + (high[1] - low[1]) / mass
-
     def _survival_integrals(self, x: Values) -> tuple[Values, Values]:
-        """The integrals of P(X > y) and 2 y P(X > y) from 0 to x.
-
-        The panels end at quantiles evenly spaced in log-odds, so the survival function is
-        smooth on each of them, whatever the scale and the tail.
-        """
+        # The panels end at quantiles evenly spaced in log-odds, so the survival function is
+        # smooth on each of them, whatever the scale and the tail.
         shape = np.broadcast_shapes(np.shape(x), self.batch_shape)
         leading = (-1,) + (1,) * len(shape)
         chances = np.append(1.0, 1 / (1 + np.exp(np.arange(-30, 45, 0.25)))).reshape(leading)
@@ -95,7 +85,7 @@ class ScipySeverity(Severity):
     def _gauss(self, low: Values, high: Values) -> np.ndarray:
         half = (high - low) / 2
         total = np.zeros((2, *np.shape(half)))
-        for node, weight in zip(*np.polynomial.legendre.leggauss(8), strict=True):
+        for node, weight in zip(*np.polynomial.legendre.leggauss(12), strict=True):
             y = low + half * (1 + node)
             term = weight * half * self.frozen.sf(y)
             total += np.stack([term, 2 * y * term])

@@ -128,3 +128,18 @@ class Severity(Distribution, ABC):
         """Draw losses; array parameters broadcast against ``size``."""
         with np.errstate(over="ignore"):
             return self.inverse_logsf(-np.random.default_rng(seed).standard_exponential(size))
+
+
+class IntegratedSeverity(Severity):
+    """A severity that gets its conditional moments as differences of unconditional ones."""
+
+    @abstractmethod
+    def _survival_integrals(self, x: Values) -> tuple[Values, Values]:
+        """The integrals of P(X > y) and of 2 y P(X > y) from 0 to x."""
+
+    def limited_moments(self, x: Values, above: Values = None) -> tuple[Values, Values]:
+        if above is None:
+            return self._survival_integrals(x)
+        high, low = self._survival_integrals(np.maximum(x, above)), self._survival_integrals(above)
+        sure, mass = np.minimum(x, above), self.sf(above)
+        return sure + (high[0] - low[0]) / mass, sure * sure + (high[1] - low[1]) / mass
