@@ -19,7 +19,8 @@ def run_on_cluster(
         from distributed import Client, as_completed
     except ImportError:
         raise ValueError("--scheduler needs Dask: pip install 'oprisk-core[dask]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are reported from here
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # failures are reported from here
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -27,9 +28,9 @@ def run_on_cluster(
     with client:
         if not client.nthreads():
             tell(f"The scheduler has no workers yet. Waiting for: dask worker {address}")
-        travelling = replace(notebook, home=None)
+        travelling, digest = replace(notebook, home=None), library_digest()
         futures = {
-            client.submit(_run_on_worker, travelling, point, library_digest(), pure=False): position
+            client.submit(_run_on_worker, travelling, point, digest, pure=False): position
             for position, point in enumerate(points)
         }
         for future in as_completed(futures, loop=client.loop):

@@ -14,6 +14,18 @@ from markdown_it.token import Token
 _MATHS = re.compile(r"(?<!\\)\$\$(?P<block>.+?)\$\$|(?<!\\)\$(?P<inline>(?:\\.|[^$\\])+)\$", re.S)
 _CODE_OR_BLOCK = re.compile(r"(`+).*?\1|(?P<block>(?<!\\)\$\$.+?\$\$)", re.S)
 _VERBATIM = {"code", "pre", "script", "style", "math", "svg", "textarea"}
+# Where latex2mathml's choice of element would be spaced or placed otherwise than in TeX.
+_AS_IN_TEX = {
+    "<mi>&#x0007E;</mi>": "<mo>&#x0223C;</mo>",
+    "<mi>&#x000B1;</mi>": "<mo>&#x000B1;</mo>",
+    "<mo>&#x0002F;</mo>": "<mi>/</mi>",
+    '<mo stretchy="false">&#x0007C;</mo>': "<mi>|</mi>",
+    "<mo>&#x0005E;</mo></mover>": '<mo stretchy="false">&#x002C6;</mo></mover>',
+    **{
+        f"<mi>{name}</mi>": f'<mo lspace="0.17em" rspace="0.17em">{name}</mo>'
+        for name in ("ln", "log", "exp")
+    },
+}
 
 
 def markdown_to_html(source: str) -> str:
@@ -115,6 +127,8 @@ def _mathml(match: re.Match[str]) -> str:
         mathml = convert(tex, display="block" if match["block"] else "inline")
     except Exception:  # latex2mathml's errors have no common base; the reader gets the TeX
         return f'<code class="tex">{html.escape(tex)}</code>'
+    for written, better in _AS_IN_TEX.items():
+        mathml = mathml.replace(written, better)
     # latex2mathml passes the words inside \text{} through without escaping them.
     return re.sub(
         r"(?<=<mtext>).*?(?=</mtext>)",

@@ -5,7 +5,6 @@ import json
 import threading
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +47,6 @@ def run_locally(notebook: Notebook, points: Sequence[Point], jobs: int) -> Outco
     )
 
 
-@cache
 def library_digest() -> str:
     """Return a digest of this package's code and data, which a version number would not give."""
     digest = hashlib.sha256()
