@@ -175,7 +175,10 @@ class TailProblem:
         """The answer on one lattice, and the factor by which its span must change, or 1."""
         tail, last = self.tail, int(USABLE * nodes)
         origin, fine, coarse = _curves(self.law, self.floor, span, nodes)
-        above = (fine[..., :last] > tail).sum(axis=-1, keepdims=fine.ndim > 1)
+        # The last crossing is the true one: the curve can ripple near the origin.
+        higher = fine[..., last - 1 :: -1] > tail
+        higher[..., -1] = True
+        above = last - higher.argmax(axis=-1, keepdims=fine.ndim > 1)
         beyond, near = above == last, above < _NEAREST * nodes
         stretch = 1 + 2.0 * beyond + near * ((above + 1) / (_AIM * nodes) - 1)
 

@@ -7,6 +7,7 @@ than one step. Everything is computed on two lattices at once, the second with t
 their disagreement is the error estimate. ``docs/aggregation.md`` gives the derivation.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,8 +65,9 @@ class Lattice:
         """E[z^(S - origin)] - 1 for the annual loss S, along the last axis."""
         first, second = severity.limited_moments(span * self.fractions)
         step = span / self.nodes
-        fine = self._cells(first[..., 2:], second[..., 2:], step) * self.tilt
-        coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step) * self.coarse_tilt
+        fine = self._cells(first[..., 2:], second[..., 2:], step, TILT) * self.tilt
+        coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step, COARSE_TILT)
+        coarse *= self.coarse_tilt
         spectrum = np.concatenate([np.fft.rfft(fine), np.fft.rfft(coarse)], axis=-1)
         exponent = frequency.log_pgf1p(spectrum * self.to_transform)
         if not isinstance(origin, float) or origin:
@@ -74,13 +76,17 @@ class Lattice:
         rare = exponent[..., 0].real.max() > -0.1
         return np.expm1(exponent) if rare else np.exp(exponent) - 1
 
-    def _cells(self, first: np.ndarray, second: np.ndarray, step: Values) -> np.ndarray:
+    def _cells(
+        self, first: np.ndarray, second: np.ndarray, step: Values, tilt: float
+    ) -> np.ndarray:
         """P(X > k step) of the lattice severity, from k = -1 (where it is less 1)."""
         survival = (first[..., 1:] - first[..., :-1]) / step
         squares = (second[..., 1:] - second[..., :-1]) / (step * step)
         added_variance = self.odd[: survival.shape[-1]] * survival - squares
         added_variance[..., _LAST_CORRECTED:] = 0
-        return survival[..., 1:-1] + (added_variance[..., 2:] - added_variance[..., :-2]) / 4
+        cells = survival[..., 1:-1] + (added_variance[..., 2:] - added_variance[..., :-2]) / 4
+        # A loss beyond the span counts as infinite: the last value goes on for ever, and wraps.
+        return cells + cells[..., -1:] / math.expm1(tilt)
 
     def survival(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """P(S > x) at the midpoints of the fine cells and of the coarse cells."""

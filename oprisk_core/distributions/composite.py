@@ -86,7 +86,7 @@ class Spliced(Severity):
         log_share = self.body.logsf(self.tail.threshold)
         in_tail = self.tail.inverse_logsf(np.minimum(log_probability - log_share, 0.0))
         in_body = self.body.inverse_logsf(np.maximum(log_probability, log_share))
-        return np.where(np.less(log_probability, log_share), in_tail, in_body)[()]
+        return np.asarray(np.where(log_probability < log_share, in_tail, in_body))[()]
 
     def _tail_share(self, above: Values) -> tuple[Values, Values]:
         """P(X > tau | X > above), and the point from which the body is conditioned."""
