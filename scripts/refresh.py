@@ -75,11 +75,17 @@ def _write_ledger(rows: Rows) -> None:
     write_atomically(LEDGER, text.getvalue())
 
 
+def _short_citation(name: str) -> str:
+    """Return the surnames and year with which a paper's citation begins."""
+    authors, bracket, _ = load_paper(name).citation.partition(")")
+    return re.sub(r",(?:[ -][A-Z]\.)+", "", authors + bracket)
+
+
 def verdict_table(rows: Rows, notebooks: str) -> str:
     """Return the counts of verdicts by paper as a Markdown table, linked to the notebooks."""
     verdicts = [verdict for verdict in VERDICTS if verdict != "what-if"]
     groups = {
-        f"[{load_paper(name).title}]({notebooks}/{name}.ipynb)": [
+        f"[{_short_citation(name)}]({notebooks}/{name}.ipynb)": [
             row for row in rows if row["paper"] == name
         ]
         for name in dict.fromkeys(row["paper"] for row in rows)
