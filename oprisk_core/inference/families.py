@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_ndtr, logsumexp
 
 from oprisk_core.checks import Values
@@ -181,10 +182,10 @@ class GPDFamily(Family):
 
     def decode(self, name: str, z: Array, known: State) -> tuple[Array, Array]:
         # z is the log of the cumulative hazard at the largest loss, so that loss is always
-        # inside the support, whatever the sign of xi.
+        # inside the support, whatever the sign of xi. The margin keeps it so after rounding.
         xi = nonzero(known["xi"])
         power = xi * np.exp(z)
-        beta = self._excess[-1] * xi / np.expm1(power)
+        beta = (1 + 1e-12) * self._excess[-1] * xi / np.expm1(power)
         return beta, np.log(beta) + np.log(-power / np.expm1(-power))
 
     def guess(self, first: Array) -> list[Array]:
@@ -210,9 +211,18 @@ class SplicedFamily(LognormalFamily):
         return self.sample.threshold
 
     @cached_property
+    def _distinct(self) -> tuple[Array, NDArray[np.intp]]:
+        return np.unique(self.sample.amounts, return_counts=True)
+
+    def most_repeated(self, count: int) -> Array:
+        """The amounts that occur most often within the threshold's range."""
+        distinct, repeats = (column[MIN_BODY:-MIN_TAIL] for column in self._distinct)
+        return distinct[np.argsort(repeats, kind="stable")[-count:]]
+
+    @cached_property
     def threshold_range(self) -> tuple[float, float]:
         """The thresholds that leave enough different amounts on both sides."""
-        distinct, needed = np.unique(self.sample.amounts), 2 * MIN_TAIL
+        distinct, needed = self._distinct[0], 2 * MIN_TAIL
         if len(distinct) < needed:
             raise ValueError(
                 f"a spliced severity needs at least {needed} different amounts, not {len(distinct)}"
@@ -231,7 +241,13 @@ class SplicedFamily(LognormalFamily):
     def decode(self, name: str, z: Array, known: State) -> tuple[Array, Array]:
         match name:
             case "mu":
-                return super().decode(name, z, known)
+                # The losses fix the hazard in the middle of the body, whatever sigma is. With h
+                # for the normal's hazard, its standard score is near h - ln(1 + 1 / h).
+                sigma = known["sigma"]
+                hazard = np.exp(z) * sigma
+                score = hazard - np.log1p(1 / hazard)
+                mu = self.sample.centre_below(known["threshold"]) - sigma * score
+                return mu, np.log(sigma * (hazard + 1 / (1 + hazard)))
             case "sigma":
                 return np.exp(z), z
             case "xi":
@@ -245,14 +261,12 @@ class SplicedFamily(LognormalFamily):
         amounts, ones = self.sample.amounts, np.ones_like(first)
         above = np.minimum(np.searchsorted(amounts, first, side="right"), len(amounts) - 1)
         median_excess = amounts[(above + len(amounts)) // 2] - first
-        slope = super().guess(first)[0] / 2
         sigma = min(self.sample.spread, self._height)
-        return [
-            ones * np.log(sigma),
-            slope,
-            ones * np.log(1.4),
-            np.log(1.8 * median_excess / first),
-        ]
+        score = (
+            self.sample.centre_below(first) - self.sample.centre
+        ) / sigma + sigma / self._height
+        hazard = np.logaddexp(0, score)
+        return list(np.log([sigma * ones, hazard / sigma, 1.4 * ones, 1.8 * median_excess / first]))
 
     def log_likelihood(self, sample: Sample, values: State) -> Array:
         return sample.spliced(**values)

@@ -14,7 +14,7 @@ from oprisk_core.inference.families import (
     set_up,
 )
 from oprisk_core.inference.metropolis import Array
-from oprisk_core.inference.model import Model, search_bounds
+from oprisk_core.inference.model import Model, posterior_profile, search_bounds
 from oprisk_core.inference.newton import climb, derivatives
 from oprisk_core.inference.profile import trace_profile
 
@@ -91,10 +91,12 @@ def fit(family: str | type, amounts: Values, threshold: float = 0, *, warn: bool
     """
     chosen = set_up(family, amounts, threshold)
     sample, model = chosen.sample, Model(chosen, search_bounds(chosen, {}))
-    spliced = isinstance(chosen, SplicedFamily)
     with np.errstate(all="ignore"):
-        point, cause = _maximise_splice(model) if spliced else _maximise(model)
-        covariance = _covariance(model, point, held=int(spliced))
+        if isinstance(chosen, SplicedFamily):
+            point, cause = _maximise_splice(chosen, model)
+        else:
+            point, cause = _maximise(model)
+        covariance = _covariance(model, point, held=int("threshold" in chosen.parameters))
     if not cause and np.isnan(covariance).all():
         cause = "the likelihood is flat or still rising there"
     doubts = chosen.doubts()
@@ -128,16 +130,14 @@ def _maximise(model: Model) -> tuple[Array, str]:
     return profile.points[end], model.family.causes[end]
 
 
-def _maximise_splice(model: Model) -> tuple[Array, str]:
+def _maximise_splice(family: SplicedFamily, model: Model) -> tuple[Array, str]:
     """Search the thresholds at and just below a loss, since the likelihood jumps at each one."""
     # The default prior steadies the search where a short tail has no maximum of its own.
-    steadied = Model(model.family, model.bounds, priors={})
-    profile = trace_profile(steadied.log_posterior, model.guess, model.span, tolerance=0.02)
-    amounts, origin = model.family.sample.amounts, model.family.origin
+    profile = posterior_profile(Model(family, model.bounds, priors={}))
+    amounts, origin = family.sample.amounts, family.origin
     near = np.searchsorted(amounts, origin + np.exp(profile.fine_grid(_THRESHOLDS_SCORED)))
-    losses = amounts[np.unique(np.concatenate([near - 1, near]).clip(0, len(amounts) - 1))]
-    first = np.log(np.outer(losses, [1 - 1e-12, 1 + 1e-12]).ravel() - origin)
-    starts = profile.at(first[np.isfinite(first)].clip(*model.span))[0]
+    losses = np.union1d(amounts.take([near - 1, near], mode="clip"), family.most_repeated(128))
+    starts = profile.at(np.unique(model.either_side(losses)))[0]
     best = np.argsort(-model.log_likelihood(starts))[:_THRESHOLDS_CLIMBED]
     points, values, _ = climb(
         model.log_likelihood, starts[best], held=1, tolerance=1e-7, margin=3, max_steps=20

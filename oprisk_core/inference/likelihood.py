@@ -79,6 +79,11 @@ class Sample:
         centred = np.append(0.0, self.logs - self.centre)
         return np.cumsum([centred, centred**2], axis=1)
 
+    def centre_below(self, limit: Array) -> Array:
+        """The mean log of the amounts up to each limit."""
+        count = np.searchsorted(self.amounts, limit, side="right")
+        return self.centre + self._running_logs[0, count] / count
+
     def lognormal(self, mu: Array, sigma: Array) -> Array:
         n = len(self)
         density = self._lognormal_density(mu, sigma, n, 0.0, n * self.spread**2)

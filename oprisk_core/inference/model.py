@@ -11,6 +11,7 @@ from oprisk_core.distributions import Severity
 from oprisk_core.inference.families import Family, SplicedFamily
 from oprisk_core.inference.likelihood import Sample
 from oprisk_core.inference.metropolis import Array, State
+from oprisk_core.inference.profile import Profile, add_knots, trace_profile
 
 Prior = str | Mapping[str, Any] | None
 _LOWEST = {"mu": -np.inf, "xi": -1.0}  # every other parameter is positive
@@ -69,6 +70,11 @@ class Model:
             columns.append(_out_of_range(values[name], *self.bounds[name]) if confined else column)
         return np.column_stack(columns)
 
+    def either_side(self, values: Array) -> Array:
+        """Return first coordinates just below and just above these values of the parameter."""
+        beside = np.outer(values, [1 - 1e-12, 1 + 1e-12]).ravel()
+        return np.log(beside.clip(*self.bounds[self.family.order[0]]) - self.family.origin)
+
     def log_likelihood(self, z: Array) -> Array:
         """The log-likelihood of the family's own sample."""
         return _possible(self.family.log_likelihood(self.family.sample, self.decode(z)[0]))
@@ -88,6 +94,17 @@ class Model:
         if self.extra is not None and valid.any():
             total[valid] += self.extra(family.severity({k: v[valid] for k, v in values.items()}))
         return _possible(total)
+
+
+def posterior_profile(model: Model) -> Profile:
+    """Trace the ridge of the posterior density."""
+    tolerance = 0.02
+    profile = trace_profile(model.log_posterior, model.guess, model.span, tolerance)
+    if not isinstance(model.family, SplicedFamily):
+        return profile
+    # The other parameters' mode jumps where the threshold passes a much repeated amount.
+    knots = np.append(model.either_side(model.family.most_repeated(16)), profile.fine_grid(16))
+    return add_knots(profile, knots, model.log_posterior, model.guess, tolerance)
 
 
 def checked_priors(family: Family, prior: Prior) -> Mapping[str, Any] | None:

@@ -10,15 +10,29 @@ import numpy as np
 from oprisk_core.checks import ReliabilityWarning, Seed, Values, numbers, whole_number
 from oprisk_core.distributions import Severity
 from oprisk_core.inference.diagnostics import MIN_EFFECTIVE_SIZE, Chain
-from oprisk_core.inference.families import Family, GPDFamily, SplicedFamily, WeibullFamily, set_up
+from oprisk_core.inference.families import (
+    PARETO_RIDGE,
+    Family,
+    GPDFamily,
+    SplicedFamily,
+    WeibullFamily,
+    set_up,
+)
 from oprisk_core.inference.likelihood import Sample, recorded
-from oprisk_core.inference.metropolis import Array, metropolis
-from oprisk_core.inference.model import Model, Prior, checked_priors, search_bounds
-from oprisk_core.inference.profile import Profile, ridge_proposal, trace_profile
+from oprisk_core.inference.metropolis import Array, Independence, State, metropolis
+from oprisk_core.inference.model import (
+    Model,
+    Prior,
+    checked_priors,
+    posterior_profile,
+    search_bounds,
+)
+from oprisk_core.inference.profile import Profile, ridge_proposal
 
 _CHAINS = 4
 _BURN_IN = 25
 _MAX_THINNING = 20
+_JUMPS_TABULATED = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +118,10 @@ def posterior(
     model = Model(chosen, bounds, priors, external, extra_log_likelihood)
 
     with np.errstate(all="ignore"):
-        profile = trace_profile(model.log_posterior, model.guess, model.span, tolerance=0.02)
+        profile = posterior_profile(model)
         chain, problems = _sample(model, profile, n_draws, np.random.default_rng(seed))
         values = model.decode(np.column_stack([z.ravel() for z in chain.samples.values()]))[0]
-    doubts = (*chosen.doubts(), *_cut_short(model, profile), *problems)
+    doubts = (*chosen.doubts(), *_cut_short(model, profile, values), *problems)
     for doubt in doubts if warn else ():
         warnings.warn(doubt, ReliabilityWarning, stacklevel=2)
     samples = {name: values[name].reshape(_CHAINS, -1) for name in chosen.parameters}
@@ -129,19 +143,29 @@ def _external(
     return [(sample, weight)] if weight else []
 
 
+def _proposal(model: Model, profile: Profile) -> Independence:
+    family = model.family
+    if not isinstance(family, SplicedFamily):
+        return ridge_proposal(model.log_posterior, profile, family.order, profile.fine_grid(128))
+    # The density jumps where the threshold passes a loss, and most at round, repeated amounts.
+    jumps = model.either_side(family.most_repeated(_JUMPS_TABULATED))
+    edges = np.union1d(profile.fine_grid(640), jumps)
+    # A truncated body's likelihood levels off as sigma grows, which gives sigma a long tail.
+    return ridge_proposal(model.log_posterior, profile, family.order, edges, skew=1.5)
+
+
 def _sample(
     model: Model, profile: Profile, n_draws: int, rng: np.random.Generator
 ) -> tuple[Chain, list[str]]:
     """Run the chains, and run them longer and thin them if they mix slowly."""
     names, length = model.family.order, math.ceil(n_draws / _CHAINS)
-    cells = 768 if isinstance(model.family, SplicedFamily) else 128
-    proposal = ridge_proposal(model.log_posterior, profile, names, cells)
+    proposal = _proposal(model, profile)
 
     def log_target(**state: Array) -> Array:
         return model.log_posterior(np.column_stack([state[name] for name in names]))
 
     start = dict(zip(names, profile.points[profile.heights.argmax()], strict=True))
-    wanted, thinning = min(n_draws / 5, MIN_EFFECTIVE_SIZE), 1
+    wanted, thinning = min(n_draws / 4, 2 * MIN_EFFECTIVE_SIZE), 1
     while True:
         chain = metropolis(
             log_target,
@@ -155,6 +179,7 @@ def _sample(
         )
         kept = {name: z[:, ::thinning] for name, z in chain.samples.items()}
         size = _renewal_size(kept[names[0]])
+        # The waits miss runs of short stays in one corner, so aim at twice the usual minimum.
         if size >= wanted:
             return Chain(kept, chain.acceptance), []
         if thinning == _MAX_THINNING:
@@ -177,13 +202,16 @@ def _renewal_size(draws: Array) -> float:
     return float(draws.size**2 / (waits @ waits))
 
 
-def _cut_short(model: Model, profile: Profile) -> list[str]:
+def _cut_short(model: Model, profile: Profile, draws: State) -> list[str]:
     """Warn if the posterior is still high where the search, and not the prior, ends."""
     family, first = model.family, model.family.order[0]
     if isinstance(family, SplicedFamily):
-        return []
+        limit = family.limits()["sigma"][1]
+        if np.mean(draws["sigma"] > 0.8 * limit) < 0.01:
+            return []
+        return [f"The spliced posterior is cut short at sigma = {limit:.3g}: {PARETO_RIDGE}."]
     given = (model.priors or {}).get(first)
-    support = given.support() if hasattr(given, "support") else ()
+    support = getattr(given, "support", tuple)()
     return [
         f"The {family.name} posterior is cut short at {first} = {model.bounds[first][end]:.3g}: "
         f"{family.causes[end]}."

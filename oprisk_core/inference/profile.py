@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oprisk_core.inference.metropolis import Array, Independence, State
 from oprisk_core.inference.newton import Objective, climb
@@ -74,17 +75,31 @@ def trace_profile(
             break
         widths = np.diff(profile.knots)[coarse, None]
         knots = (profile.knots[:-1][coarse, None] + widths * _SPLITS).ravel()
-        options = np.vstack([profile.at(knots)[0], guess(knots)])
-        choice = objective(options).reshape(2, -1).argmax(axis=0)
-        starts = options[choice * len(knots) + np.arange(len(knots))]
-        added = climb(objective, starts, held=1, tolerance=tolerance, margin=30)
-        order = np.argsort(np.append(profile.knots, knots))
-        pairs = zip((profile.points, profile.values, profile.roots), added, strict=True)
-        profile = Profile(*(np.concatenate(pair)[order] for pair in pairs))
+        profile = add_knots(profile, knots, objective, guess, tolerance)
     return profile
 
 
-def _coarse_intervals(profile: Profile, search_peaks: bool) -> Array:
+def add_knots(
+    profile: Profile,
+    knots: Array,
+    objective: Objective,
+    guess: Callable[[Array], Array],
+    tolerance: float,
+) -> Profile:
+    """Climb at more knots, each from the better of the guess and its neighbours' modes."""
+    knots = np.setdiff1d(knots, profile.knots)
+    if not len(knots):
+        return profile
+    options = np.vstack([profile.at(knots)[0], guess(knots)])
+    choice = objective(options).reshape(2, -1).argmax(axis=0)
+    starts = options[choice * len(knots) + np.arange(len(knots))]
+    added = climb(objective, starts, held=1, tolerance=tolerance, margin=30)
+    order = np.argsort(np.append(profile.knots, knots))
+    pairs = zip((profile.points, profile.values, profile.roots), added, strict=True)
+    return Profile(*(np.concatenate(pair)[order] for pair in pairs))
+
+
+def _coarse_intervals(profile: Profile, search_peaks: bool) -> NDArray[np.bool_]:
     heights = profile.heights
     shares, rises = _shares(profile.knots, heights), np.diff(heights)
     coarse = (shares > 0.2) | ((shares > 0.01) & (np.abs(rises) > 3))
@@ -110,10 +125,13 @@ def _log_determinant(roots: Array) -> Array:
 
 
 def ridge_proposal(
-    objective: Objective, profile: Profile, names: tuple[str, ...], cells: int
+    objective: Objective, profile: Profile, names: tuple[str, ...], edges: Array, skew: float = 0
 ) -> Independence:
-    """Draw the first coordinate from its tabulated marginal, the others from a t law given it."""
-    edges = profile.fine_grid(cells)
+    """Draw the first coordinate from its tabulated marginal, the others from a t law given it.
+
+    The marginal is constant between ``edges``. With ``skew``, a second coordinate that is t
+    standard deviations above its mode, for t > 1, moves up by a further skew (t - 1)^2.
+    """
     modes, roots = profile.at(edges)
     shares = _shares(edges, objective(modes) + _log_determinant(roots))
     # A little of a flatter law keeps every cell within reach where the table is too low.
@@ -128,17 +146,21 @@ def ridge_proposal(
         noise = rng.standard_normal((size, free))
         noise *= np.sqrt(freedom / rng.chisquare(freedom, (size, 1)))
         points[:, 1:] += np.einsum("kij,kj->ki", roots, noise)
+        points[:, 1] += skew * roots[:, 0, 0] * np.maximum(noise[:, 0] - 1, 0) ** 2
         return dict(zip(names, points.T, strict=True))
 
     def logpdf(**state: Array) -> Array:
         first = state[names[0]]
         modes, roots = profile.at(first)
-        noise: list[Array] = []
-        for i, name in enumerate(names[1:]):
+        skewed = (state[names[1]] - modes[:, 1]) / roots[:, 0, 0]
+        beyond = np.maximum(skewed - 1, 0)
+        slope = np.sqrt(1 + 4 * skew * beyond)
+        noise = [skewed - beyond + 2 * beyond / (1 + slope)]
+        for i, name in enumerate(names[2:], start=1):
             explained = sum(roots[:, i, j] * noise[j] for j in range(i))
             noise.append((state[name] - modes[:, i + 1] - explained) / roots[:, i, i])
         log_t = -(freedom + free) / 2 * np.log1p(np.square(noise).sum(axis=0) / freedom)
         cell = np.searchsorted(edges[1:-1], first, side="right")
-        return log_cells[cell] + log_t - _log_determinant(roots)
+        return log_cells[cell] + log_t - np.log(slope) - _log_determinant(roots)
 
     return Independence(sample, logpdf)
