@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oprisk_core.aggregation.lattice import COARSE_TILT, TILT, USABLE, lattice
+from oprisk_core.aggregation.lattice import COARSE_TILT, TILT, USABLE, Lattice
 from oprisk_core.aggregation.laws import CHUNK, Law, in_threads
 from oprisk_core.checks import Values
 
@@ -111,7 +111,7 @@ def _area_below(curve: np.ndarray, tilt: float, fraction: Values) -> Values:
 def _curves(law: Law, floor: Values, span: Values, nodes: int) -> tuple[Values, ...]:
     unit = span / 128  # a whole number of steps on every lattice
     origin = floor // unit * unit
-    grid = lattice(nodes)
+    grid = Lattice.build(nodes)
     return origin, *grid.survival(law.transform(grid, origin, span))
 
 

@@ -95,12 +95,3 @@ class Lattice:
             np.fft.irfft(spectrum[..., :cut]) / self.tilt,
             np.fft.irfft(spectrum[..., cut:]) / self.coarse_tilt,
         )
-
-
-# Like an FFT's twiddle factors, the small tables are made once. They hold nothing of any model.
-_SMALL = {nodes: Lattice.build(nodes) for nodes in (256, 512, 1024, 2048, 4096)}
-
-
-def lattice(nodes: int) -> Lattice:
-    """The lattice with this many nodes, a power of two."""
-    return _SMALL.get(nodes) or Lattice.build(nodes)

@@ -1,0 +1,1 @@
+"""Side-by-side timings and calibration studies. Run ``python -m benchmarks``."""
