@@ -63,7 +63,7 @@ class GPDLikelihood:
         n_samples: int,
         seed: int | np.random.Generator | None = None,
     ) -> "GPDLikelihood":
-        """Draw many large samples as counts on the nodes, without drawing each loss.
+        """Draw many large samples as counts on the nodes, without keeping the losses.
 
         A node's probability is proportional to the density of ln x there. That is the trapezoid
         rule, so a smooth function of x, such as the log likelihood, keeps all its moments.
@@ -72,8 +72,10 @@ class GPDLikelihood:
             raise ValueError("xi and beta must be positive")
         ratio = np.exp(np.arange(-16, 3 + 18 * xi, NODE_STEP))
         chance = ratio * np.exp((-1 - 1 / xi) * np.log1p(xi * ratio))
-        counts = np.random.default_rng(seed).multinomial(size, chance / chance.sum(), n_samples)
-        return cls(beta * ratio, counts.astype(float))
+        rng, below = np.random.default_rng(seed), np.cumsum(chance) / chance.sum()
+        # Generator.multinomial would be quicker, but its stream differs between NumPy versions.
+        running = [np.searchsorted(np.sort(rng.random(size)), below) for _ in range(n_samples)]
+        return cls(beta * ratio, np.diff(running, prepend=0).astype(float))
 
     def __call__(self, xi: ArrayLike, beta: ArrayLike) -> Array:
         """Return the sum of -ln beta - (1 + 1 / xi) ln(1 + xi x / beta) over each sample.
