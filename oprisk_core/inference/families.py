@@ -216,8 +216,9 @@ class SplicedFamily(LognormalFamily):
 
     def most_repeated(self, count: int) -> Array:
         """The amounts that occur most often within the threshold's range."""
-        distinct, repeats = (column[MIN_BODY:-MIN_TAIL] for column in self._distinct)
-        return distinct[np.argsort(repeats, kind="stable")[-count:]]
+        distinct, repeats = self._distinct
+        inside = slice(MIN_BODY, -MIN_TAIL)
+        return distinct[inside][np.argsort(repeats[inside], kind="stable")[-count:]]
 
     @cached_property
     def threshold_range(self) -> tuple[float, float]:

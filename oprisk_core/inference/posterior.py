@@ -211,7 +211,7 @@ def _cut_short(model: Model, profile: Profile, draws: State) -> list[str]:
             return []
         return [f"The spliced posterior is cut short at sigma = {limit:.3g}: {PARETO_RIDGE}."]
     given = (model.priors or {}).get(first)
-    support = getattr(given, "support", tuple)()
+    support: tuple[float, ...] = getattr(given, "support", tuple)()
     return [
         f"The {family.name} posterior is cut short at {first} = {model.bounds[first][end]:.3g}: "
         f"{family.causes[end]}."

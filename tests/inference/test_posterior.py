@@ -164,11 +164,13 @@ def test_an_improper_posterior_on_the_ridge_warns_and_the_default_does_not(famil
 
 
 def test_a_posterior_that_the_proposal_misses_warns():
-    def comb(severity):
-        return 1e4 * np.cos(1e6 * severity.sigma)
+    rng = np.random.default_rng(18)
+
+    def noisy(severity):
+        return rng.normal(0, 10, severity.batch_shape)
 
     with pytest.warns(oc.ReliabilityWarning, match="hard to sample"):
-        posterior("lognormal", LOSSES, seed=17, extra_log_likelihood=comb)
+        posterior("lognormal", LOSSES, seed=17, extra_log_likelihood=noisy)
 
 
 @pytest.mark.parametrize(
