@@ -176,9 +176,9 @@ def predictive() -> str:
         f"1,000 draws take {1e3 * times['ours']:.0f} ms at a tolerance of 1e-4 "
         f"(error {error:.0e}), and 1,000 tuned GEMAct calls take {times['peer']:.1f} s: "
         f"we are **{ratio:.0f} times** as "
-        f"fast (target 50, {verdict(ratio >= 50)}). At the default tolerance of 1e-5 the ratio is "
+        f"fast (target 50, {verdict(ratio >= 50)}). At the default tolerance the ratio is "
         f"{times['peer'] / times['default']:.0f}. Our time, on every core, is "
-        f"{times['ours'] / times['bare']:.1f} times that of the bare kernels on one. Peak memory is "
+        f"{times['ours'] / times['bare']:.1f} times the bare kernels' on one. Peak memory is "
         f"{peak(1000):.0f} MB at 1,000 draws, {peak(10_000):.0f} MB at 10,000 and "
         f"{peak(100_000):.0f} MB at 100,000, the copies of the draws included."
     )

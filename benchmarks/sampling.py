@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def with_emcee(seed: int, walkers: int = 32, steps: int = 1100, burn_in: int = 1
 
 
 def posterior() -> str:
-    samplers = {
+    samplers: dict[str, Callable[[int], Chain]] = {
         "ours, 4,000 draws (the default)": lambda seed: oc.posterior(
             "gpd", LOSSES, 0, "flat", seed
         ),
