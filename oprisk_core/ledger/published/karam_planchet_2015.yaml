@@ -1,12 +1,13 @@
-title: Combining Internal Data with Scenario Analysis
-citation: Karam, E. and Planchet, F. (2015). Scientific Research Publishing.
+title: Internal data meet scenario analysis
+citation: >-
+  Karam, E. and Planchet, F. (2015). Combining Internal Data with Scenario Analysis. Scientific
+  Research Publishing.
 inputs:
   monthly_rate: 5.8
   mu: 6.7
   sigma: 1.67
   n_losses: 279
   n_months: 48
-  mean_log_shift: -0.037
   histogram_edges: [5000.0, 20000.0, 50000.0, 100000.0, 250000.0, 400000.0]
   histogram: [0.65, 0.19, 0.1, 0.035, 0.015, 0.007, 0.003]
   expert_mu: 7.8

@@ -2,7 +2,7 @@ title: Several experts, one opinion
 citation: >-
   Peters, J.-P. and Hübner, G. (2009). Modeling Operational Risk Based on Multiple Experts'
   Opinions. In Gregoriou (ed.), Operational Risk toward Basel III: Best Practices and Issues in
-  Modeling, Management, and Regulation, chapter 1.
+  Modeling, Management, and Regulation, chapter 1. Wiley.
 inputs:
   frequencies: [3, 5, 3, 3.5]
   durations: [[5, 20], [3, 15], [6, 22], [6.5, 20]]
