@@ -3,6 +3,8 @@
 import io
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from oprisk_core.display.text import number
 
 if TYPE_CHECKING:
@@ -69,7 +71,15 @@ def money_axis(axis: "Axis") -> None:
 
 
 def png(figure: "Figure") -> bytes:
-    """The figure as a PNG file."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", metadata={"Software": None})
+    """The figure as a PNG file with a palette, a third of the size of a full-colour one."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image = image.quantize(256, Image.Quantize.FASTOCTREE)
+    # Each palette entry is the mean of nearby colours, which would leave the paper off-white.
+    image.putpalette([255 if level > 247 else level for level in image.getpalette() or ()])
+    image.save(buffer, format="png")
     return buffer.getvalue()
