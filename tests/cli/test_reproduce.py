@@ -103,7 +103,10 @@ def test_a_dead_kernel_is_reported(shell):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_ends_the_kernel_and_leaves_earlier_results(shell):
+def test_ctrl_c_ends_the_kernel_and_leaves_earlier_results(shell, request):
+    # A test run started in the background inherits "ignore Ctrl-C".
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     shell.oprisk("reproduce", "cube")
     before = shell.files()
     (shell.signals / "hold-5-1").touch()

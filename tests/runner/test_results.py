@@ -48,7 +48,10 @@ def test_ledgers_written_at_the_same_time_are_all_merged(tmp_path):
     assert (tmp_path / "ledger.csv").read_text().split() == ["paper", *"abcdef"]
 
 
-def test_ctrl_c_waits_until_every_file_is_in_place(tmp_path, monkeypatch):
+def test_ctrl_c_waits_until_every_file_is_in_place(tmp_path, monkeypatch, request):
+    # A test run started in the background inherits "ignore Ctrl-C".
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     interfere(monkeypatch, "second", lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         publish(tmp_path, "a", {"first": b"1", "second": b"2"})
