@@ -1,0 +1,60 @@
+"""The options that say how to read a loss file, shared by ``check`` and ``capital``."""
+
+from typing import Annotated
+
+import typer
+
+Amount = Annotated[
+    str | None,
+    typer.Option("--amount", metavar="COLUMN", help="The column of amounts, if not obvious."),
+]
+Date = Annotated[
+    str | None,
+    typer.Option("--date", metavar="COLUMN", help="The column of dates, if not obvious."),
+]
+By = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--by", metavar="COLUMN", help="A column whose labels are the cells; repeat to cross two."
+    ),
+]
+Threshold = Annotated[
+    float,
+    typer.Option("--threshold", metavar="AMOUNT", help="Keep the losses from this amount up."),
+]
+Start = Annotated[
+    str | None,
+    typer.Option(
+        "--start", metavar="DATE", help="The first day observed: 2015, 2015-04 or 2015-04-01."
+    ),
+]
+End = Annotated[
+    str | None,
+    typer.Option(
+        "--end", metavar="DATE", help="The last day observed: 2024, 2024-06 or 2024-06-30."
+    ),
+]
+Sheet = Annotated[
+    str | None,
+    typer.Option("--sheet", metavar="NAME", help="The sheet, if several hold losses."),
+]
+Decimal = Annotated[
+    str | None,
+    typer.Option(
+        "--decimal", metavar="point|comma", help="The decimal mark, if the file leaves it open."
+    ),
+]
+DateOrder = Annotated[
+    str | None,
+    typer.Option(
+        "--date-order",
+        metavar="dmy|mdy|ymd",
+        help="The order of day, month and year, if the file leaves it open.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding", metavar="NAME", help="The code page of a text file, such as cp1250."
+    ),
+]
