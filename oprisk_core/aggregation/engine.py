@@ -6,6 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oprisk_core.aggregation.curves import (
+    ROUNDING,
+    Cubic,
+    area_below,
+    around,
+    compare,
+    unseen_errors,
+)
 from oprisk_core.aggregation.lattice import COARSE_TILT, TILT, USABLE, Lattice
 from oprisk_core.aggregation.laws import CHUNK, Law, in_threads
 from oprisk_core.checks import Values
@@ -15,8 +23,6 @@ MOST_NODES = 2**20
 _MOST_MOVES = 60
 #: Where on the lattice the answer is aimed, and the nearest to the origin that it may land.
 _AIM, _NEAREST = 0.64, 0.3
-#: Rounding error in a survival probability, relative to the curve's start.
-_ROUNDING = 1e-11
 #: No result claims to be better than this share of its tolerance.
 _MODESTY = 0.03
 
@@ -26,86 +32,6 @@ class Estimate(NamedTuple):
 
     value: Values
     error: Values
-
-
-class _Cubic(NamedTuple):
-    """The survival curve between midpoints ``cell`` and ``cell + 1``, as a cubic in 0 <= u <= 1."""
-
-    cell: Values
-    a: Values
-    b: Values
-    c: Values
-    d: Values
-
-    @classmethod
-    def through(cls, curve: np.ndarray, cell: Values) -> "_Cubic":
-        if np.ndim(cell) == 0:
-            p, q, r, s = curve[cell - 1 : cell + 3]
-        else:
-            near = np.take_along_axis(np.atleast_2d(curve), cell + np.arange(-1, 3), axis=-1)
-            p, q, r, s = near.T[..., None]
-        c, d = (p + r) / 2 - q, (s - p) / 6 + (q - r) / 2
-        return cls(cell, q, r - q - c - d, c, d)
-
-    def at(self, u: Values) -> Values:
-        return self.a + u * (self.b + u * (self.c + u * self.d))
-
-    def slope(self, u: Values) -> Values:
-        return self.b + u * (2 * self.c + 3 * u * self.d)
-
-    def area(self, u: Values) -> Values:
-        return u * (self.a + u * (self.b / 2 + u * (self.c / 3 + u * self.d / 4)))
-
-
-def _around(curve: np.ndarray, fraction: Values) -> tuple[_Cubic, Values]:
-    """The cubic that covers a point of the span, and the point's coordinate in it."""
-    position = fraction * curve.shape[-1] - 0.5
-    cell = np.asarray(position).astype(int)[()]
-    return _Cubic.through(curve, cell), position - cell
-
-
-def _compare(fine: np.ndarray, coarse: np.ndarray, fraction: Values) -> tuple[Values, ...]:
-    """At a point: the survival probability, its fall per span, and its error."""
-    nodes = fine.shape[-1]
-    (cubic, u), (rough, v) = _around(fine, fraction), _around(coarse, fraction)
-    value, slope = cubic.at(u), cubic.slope(u)
-    # Two curves that cross at the point still differ in slope, which a kink also betrays.
-    error = abs(value - rough.at(v)) + 4 * abs(slope - rough.slope(v) / 2)
-    fall = abs(slope) * nodes
-    if nodes > 4096:  # so fine that rounding noise could pass for a steep, well-determined curve
-        (left, a), (right, b) = _around(fine, fraction - 0.01), _around(fine, fraction + 0.01)
-        fall = np.fmin(fall, abs(left.at(a) - right.at(b)) / 0.02)
-    return value, fall, error + _ROUNDING * abs(fine[..., :1] if np.ndim(u) else fine[0])
-
-
-def _unseen(law: Law, cubic: _Cubic, amount: Values, step: Values) -> tuple[Values, Values]:
-    """Errors that both lattices can share, when the losses are all about one size.
-
-    Returns them for the survival probability and for its integral, the latter in steps.
-    """
-    size, width = law.grain()
-    blurred = (width < 0.6 * size) & (step > width / 2)
-    if not blurred.any():
-        return 0.0, 0.0
-    count = amount / size
-    # The true curve has a stair for each further loss, until their widths wear it smooth.
-    stairs = size / step / 2 * np.exp(-2 * np.pi**2 * (width / size) ** 2 * count)
-    ripple = blurred * stairs * abs(cubic.b)
-    # Splitting a loss between two nodes shifts its third moment by up to a tenth of step^3.
-    # That can cancel between the lattices only while a step is comparable with a loss.
-    skew = blurred * (step < 8 * size) * count * np.fmin(size / step, 0.1) / 6
-    return ripple + skew * abs(6 * cubic.d), ripple * size / step / 4 + skew * abs(2 * cubic.c)
-
-
-def _area_below(curve: np.ndarray, tilt: float, fraction: Values) -> Values:
-    """The integral of the survival curve up to a point, per span."""
-    nodes, (cubic, u) = curve.shape[-1], _around(curve, fraction)
-    rows = curve.ndim > 1
-    whole = np.sum(curve, axis=-1, keepdims=rows, where=np.arange(nodes) <= cubic.cell)
-    # The variance correction puts a little mass below the origin, which wraps to the far end.
-    spilt = np.exp(-tilt) * np.sum(curve[..., -nodes // 8 :], axis=-1, keepdims=rows)
-    area = whole + spilt + cubic.slope(0.5) / 24 + cubic.area(u) - cubic.area(0.5)
-    return area / nodes / -np.expm1(-tilt)  # the curve was scaled down for wrapped mass
 
 
 def _curves(law: Law, floor: Values, span: Values, nodes: int) -> tuple[Values, ...]:
@@ -182,24 +108,24 @@ class TailProblem:
         beyond, near = above == last, above < _NEAREST * nodes
         stretch = 1 + 2.0 * beyond + near * ((above + 1) / (_AIM * nodes) - 1)
 
-        cubic = _Cubic.through(fine, above - 1 + 4 * near)
+        cubic = Cubic.through(fine, above - 1 + 4 * near)
         u = (cubic.a - tail) / (cubic.a - cubic.at(1.0))
         u = u - (cubic.at(u) - tail) / cubic.slope(u)
         fraction = (cubic.cell + 0.5 + np.fmin(np.fmax(u, 0.0), 1.0)) / nodes
-        survival, fall, error = _compare(fine, coarse, fraction)
+        survival, fall, error = compare(fine, coarse, fraction)
         value = origin + fraction * span
-        unseen, unseen_area = _unseen(self.law, cubic, value, span / nodes)
+        unseen, unseen_area = unseen_errors(self.law, cubic, value, span / nodes)
         error = (error + unseen + abs(survival - tail)) / fall * span
         if self.mean is not None:
             area, rough = (
-                _area_below(fine, TILT, fraction),
-                _area_below(coarse, COARSE_TILT, fraction),
+                area_below(fine, TILT, fraction),
+                area_below(coarse, COARSE_TILT, fraction),
             )
             # The shortfall is the minimum over x of x + E[max(S - x, 0)] / tail, so an error in
             # the quantile matters only as far as it moves the probability.
             moved = np.fmin(error, span) * np.fmin(fall * error / span / tail, 1.0)
             value = value + (self.mean - origin - area * span) / tail
-            error = moved + (abs(area - rough) + unseen_area / nodes + _ROUNDING) / tail * span
+            error = moved + (abs(area - rough) + unseen_area / nodes + ROUNDING) / tail * span
         error = error + _MODESTY * min(self.tolerance, 1e-4) * abs(value)
         return Estimate(value, error / (stretch == 1)), stretch
 
@@ -220,9 +146,9 @@ def survival(law: Law, amounts: np.ndarray, tolerance: float) -> tuple[np.ndarra
             origin, fine, coarse = _curves(law, law.floor, span, nodes)
             x = amounts[rows, None]
             fraction = (x - origin) / span
-            value, fall, error = _compare(fine, coarse, fraction)
-            error += _unseen(law, _around(fine, fraction)[0], x, span / nodes)[0]
-            excess = np.max(error / (tolerance * (abs(value) + fall * x / span) + 10 * _ROUNDING))
+            value, fall, error = compare(fine, coarse, fraction)
+            error += unseen_errors(law, around(fine, fraction)[0], x, span / nodes)[0]
+            excess = np.max(error / (tolerance * (abs(value) + fall * x / span) + 10 * ROUNDING))
             if not excess > 1 or nodes == MOST_NODES:
                 break
             nodes = _finer(nodes, excess)
