@@ -57,7 +57,7 @@ def kolmogorov_smirnov(
     losses = numbers("amounts", amounts)
     if np.ndim(losses) != 1 or losses.size == 0:
         raise ValueError("amounts must be a list of at least one number")
-    statistic = _largest_gap(losses, severity)
+    statistic = largest_gap(losses, severity)
     if refit is None:
         from scipy.stats import kstwo
 
@@ -65,7 +65,7 @@ def kolmogorov_smirnov(
     n_resamples = whole_number("n_resamples", n_resamples)
     generator = np.random.default_rng(seed)
     samples = (severity.sample(losses.size, generator) for _ in range(n_resamples))
-    as_large = sum(_largest_gap(sample, refit(sample)) >= statistic for sample in samples)
+    as_large = sum(largest_gap(sample, refit(sample)) >= statistic for sample in samples)
     return GoodnessOfFit(statistic, (as_large + 1) / (n_resamples + 1))
 
 
@@ -105,7 +105,8 @@ def chi_square(counts: ArrayLike, fitted: CountFit, exposures: ArrayLike = 1.0) 
     return GoodnessOfFit(statistic, float(special.chdtrc(degrees_of_freedom, statistic)))
 
 
-def _largest_gap(amounts: NDArray[np.float64], severity: Severity) -> float:
+def largest_gap(amounts: NDArray[np.float64], severity: Severity) -> float:
+    """The Kolmogorov-Smirnov distance, sup |F_n(x) - F(x)|."""
     model = severity.cdf(np.sort(amounts))
     steps = np.arange(amounts.size + 1) / amounts.size
     return float(max(np.max(steps[1:] - model), np.max(model - steps[:-1])))
