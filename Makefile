@@ -13,7 +13,7 @@ STAMP := $(VENV)/installed-$(shell { cat requirements.txt pyproject.toml; $(PYTH
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: reproduce test lint refresh venv
+.PHONY: reproduce test lint refresh benchmark venv
 
 reproduce: $(STAMP)  ## run the five papers into results/; options go in ARGS
 	$(BIN)/oprisk reproduce $(ARGS)
@@ -30,6 +30,10 @@ lint: $(STAMP)
 
 refresh: $(STAMP)  ## rewrite the stored notebooks, figures/ and the generated docs
 	$(BIN)/python scripts/refresh.py $(ARGS)
+
+benchmark: $(STAMP)  ## install the peers, time them against us, rewrite docs/performance.md
+	$(BIN)/python -m pip install --quiet -c requirements.txt --editable ".[benchmark]"
+	$(BIN)/python -m benchmarks $(ARGS)
 
 venv: $(STAMP)
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Values, numbers
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class SeedPanel:
     array([0.998, 0.002])
     """
 
-    quantiles: ArrayLike
-    truths: ArrayLike
+    quantiles: Values
+    truths: Values
     levels: ArrayLike = (0.05, 0.5, 0.95)
     overshoot: float = 0.1
 
