@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -29,6 +30,9 @@ from oprisk_core.inference.model import (
 )
 from oprisk_core.inference.profile import Profile, ridge_proposal
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CHAINS = 4
 _BURN_IN = 25
 _MAX_THINNING = 20
@@ -53,6 +57,12 @@ class Posterior(Chain):
     n_losses: int
     distribution: Severity = field(repr=False)
     warnings: tuple[str, ...]
+
+    def summary(self) -> "pd.DataFrame":
+        """As for `Chain`, with a warning if the effective sample size or R-hat is poor."""
+        for problem in self.problems():
+            warnings.warn(f"Use more draws: {problem}.", ReliabilityWarning, stacklevel=2)
+        return super().summary()
 
 
 def posterior(
@@ -181,7 +191,8 @@ def _sample(
         size = _renewal_size(kept[names[0]])
         # The waits miss runs of short stays in one corner, so aim at twice the usual minimum.
         if size >= wanted:
-            return Chain(kept, chain.acceptance), []
+            few = f"{n_draws} draws are too few to trust: use at least {MIN_EFFECTIVE_SIZE}."
+            return Chain(kept, chain.acceptance), [few] if n_draws < MIN_EFFECTIVE_SIZE else []
         if thinning == _MAX_THINNING:
             problem = (
                 f"The {model.family.name} posterior is hard to sample: its draws are worth about "

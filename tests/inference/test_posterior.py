@@ -189,3 +189,11 @@ def test_a_posterior_that_the_proposal_misses_warns():
 def test_bad_settings_name_their_cause(settings, cause):
     with pytest.raises(ValueError, match=cause):
         posterior("gpd", LOSSES, 2, **settings)
+
+
+def test_too_few_draws_warn_at_once_and_in_the_summary():
+    losses = oc.GPD(0.5, 1).sample(200, seed=1)
+    with pytest.warns(oc.ReliabilityWarning, match="too few"):
+        result = oc.posterior("gpd", losses, n_draws=100, seed=1)
+    with pytest.warns(oc.ReliabilityWarning, match="independent ones"):
+        result.summary()
