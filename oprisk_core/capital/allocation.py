@@ -13,6 +13,7 @@ from oprisk_core.checks import numbers
 RULES = ("proportional", "beta", "incremental", "cost-gap", "shapley", "euler")
 #: With more cells than this, the Shapley and cost gap rules sample their coalitions.
 MOST_ENUMERATED = 9
+_SEARCHED = 128
 
 
 @dataclass(frozen=True)
@@ -123,34 +124,33 @@ def _keys(rule: str, scenarios: Scenarios, total: float, seed: int) -> tuple[np.
     if rule == "euler":
         return scenarios.contributions(), ""
     if rule == "incremental":
-        return games.increments(game, n), ""
-    generator = np.random.default_rng([seed, n])
-    orders = [generator.permutation(n) for _ in range(BATCHES)]
-    if rule == "shapley":
-        return _shapley(game, orders) if n > MOST_ENUMERATED else (games.shapley_value(game, n), "")
-    return _cost_gap(game, orders)
+        return games.increments(game, np.ones(n, dtype=bool)), ""
+    if rule == "cost-gap":
+        return _cost_gap(game, n, seed)
+    return _shapley(game, n, seed) if n > MOST_ENUMERATED else (games.shapley_value(game, n), "")
 
 
-def _shapley(game: games.Game, orders: list[np.ndarray]) -> tuple[np.ndarray, str]:
-    # An order and its reverse err in opposite directions.
-    pairs = np.array([games.additions(game, o) + games.additions(game, o[::-1]) for o in orders])
-    keys = pairs.sum(axis=0)
+def _shapley(game: games.Game, n: int, seed: int) -> tuple[np.ndarray, str]:
+    # The years took ``seed`` itself.
+    coalitions, weights = games.sampled_coalitions(n, 2 * BATCHES, seed + 1)
+    terms = np.array([games.increments(game, row) for row in coalitions]) * weights[:, None, None]
+    keys, pairs = terms.sum(axis=0), terms[:BATCHES] + terms[BATCHES:]
     # Each row that leaves out a batch of years leaves out a pair too, so the error covers both.
     keys[1:] -= pairs[np.arange(BATCHES), np.arange(1, BATCHES + 1)]
     return keys, (
-        f"The Shapley rule samples {2 * BATCHES} orders in which the {len(orders[0])} cells could "
-        "join; its standard errors allow for that."
+        f"With {n} cells the Shapley rule tries each in and out of {len(coalitions)} sampled "
+        "coalitions; its standard errors allow for that."
     )
 
 
-def _cost_gap(game: games.Game, orders: list[np.ndarray]) -> tuple[np.ndarray, str]:
-    n, notes = len(orders[0]), []
+def _cost_gap(game: games.Game, n: int, seed: int) -> tuple[np.ndarray, str]:
+    notes = []
     if n > MOST_ENUMERATED:
-        sampled = [games.growing_coalitions(order) for order in orders[:4]]
-        coalitions = np.unique(np.concatenate([np.eye(n, dtype=bool), *sampled]), axis=0)
+        sampled = games.sampled_coalitions(n, _SEARCHED, seed + 1)[0]
+        coalitions = np.vstack([np.eye(n, dtype=bool), np.ones(n, dtype=bool), sampled])
         notes.append(
-            f"The cost gap rule searches {len(coalitions)} coalitions: each cell alone, all "
-            "together, and a sample of the rest."
+            f"With {n} cells the cost gap rule searches each cell alone, all together, and "
+            f"{_SEARCHED} sampled coalitions."
         )
     else:
         coalitions = games.all_coalitions(n)

@@ -11,6 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from oprisk_core.checks import Seed
+
 Game: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
 
@@ -19,21 +21,27 @@ def all_coalitions(n: int) -> np.ndarray:
     return np.array(list(itertools.product([False, True], repeat=n))[1:])
 
 
-def growing_coalitions(order: np.ndarray) -> np.ndarray:
-    """The first player of ``order``, the first two, and so on, a row each."""
-    return np.argsort(order) <= np.arange(len(order))[:, None]
+def sampled_coalitions(n: int, count: int, seed: Seed) -> tuple[np.ndarray, np.ndarray]:
+    """Coalitions of all sizes, and weights that make their mean `increments` the Shapley value.
+
+    That value is the mean increment to a coalition that holds each player with a chance q, itself
+    uniform (Owen 1972). Small coalitions, to which a player adds most, are drawn most often.
+    """
+    generator = np.random.default_rng(seed)
+    root = (np.arange(count) + generator.random(count)) / count
+    return generator.random((count, n)) < root[:, None] ** 2, 2 * root / count
 
 
-def increments(game: Game, n: int) -> np.ndarray:
-    """What each player adds by joining last: m_j = v(all) - v(all but j).
+def increments(game: Game, members: np.ndarray) -> np.ndarray:
+    """What each player adds to a coalition: v(members with j) - v(members without j).
 
     Examples
     --------
-    >>> increments(lambda members: np.max(members * [1, 2, 6]), 3)
+    >>> increments(lambda members: np.max(members * [1, 2, 6]), np.ones(3, dtype=bool))
     array([0, 0, 4])
     """
-    whole = game(np.ones(n, dtype=bool))
-    return np.stack([whole - game(others) for others in ~np.eye(n, dtype=bool)], axis=-1)
+    changed = np.stack([game(row) for row in members ^ np.eye(len(members), dtype=bool)], axis=-1)
+    return (changed - np.expand_dims(game(members), -1)) * np.where(members, -1, 1)
 
 
 def shapley_value(game: Game, n: int) -> np.ndarray:
@@ -54,26 +62,21 @@ def shapley_value(game: Game, n: int) -> np.ndarray:
     return shares
 
 
-def additions(game: Game, order: np.ndarray) -> np.ndarray:
-    """What each player adds when they join in this ``order``: one term of the Shapley value."""
-    costs = np.stack([game(members) for members in growing_coalitions(order)], axis=-1)
-    return np.diff(costs, prepend=0)[..., np.argsort(order)]
-
-
 def cost_gap(game: Game, n: int, coalitions: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The cost gap rule (Driessen and Tijs 1985), and each player's smallest gap.
 
-    A coalition's gap g is its cost less its members' increments m. Each player pays m_j, and a
-    part of g(all) in proportion to the smallest gap among the ``coalitions`` that hold it. The
-    rule expects no gap below 0; where there is one, its size is used.
+    With m_j = v(all) - v(all but j), a coalition's gap g is its cost less its members' m. Each
+    player pays m_j, and a part of g(all) in proportion to the smallest gap among the
+    ``coalitions`` that hold it. The rule expects no gap below 0, and here takes its size.
 
     Examples
     --------
     >>> cost_gap(lambda members: np.max(members * [3, 6, 9]), 3, all_coalitions(3))[0].round(9)
     array([1.2, 2.4, 5.4])
     """
-    own = increments(game, n)
-    rest = game(np.ones(n, dtype=bool)) - own.sum(axis=-1)
+    everyone = np.ones(n, dtype=bool)
+    own = increments(game, everyone)
+    rest = game(everyone) - own.sum(axis=-1)
     smallest = np.full(own.shape, np.inf)
     for members in coalitions:
         gap = np.expand_dims(game(members) - own @ members, -1)
