@@ -25,8 +25,8 @@ def test_the_shapley_value_is_the_mean_over_every_order(n):
         expected += added / len(orders)
     assert games.shapley_value(game, n) == pytest.approx(expected)
     coalitions, weights = games.sampled_coalitions(n, 4000, seed=1)
-    sampled = weights @ [games.increments(game, members) for members in coalitions]
-    assert sampled == pytest.approx(expected, rel=0.03)
+    terms = weights[:, None] * [games.increments(game, members) for members in coalitions]
+    assert np.all(abs(terms.sum(axis=0) - expected) < 4 * terms.std(axis=0) * np.sqrt(4000))
 
 
 @pytest.mark.parametrize("seed", range(3))
