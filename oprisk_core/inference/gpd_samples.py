@@ -1,7 +1,8 @@
 """Many samples from a heavy-tailed GPD at once, for studies that repeat an analysis.
 
 `fit` and `posterior` serve one sample of any family. A replication band or a coverage study needs
-the likelihood of hundreds of samples over a whole grid, which is one matrix product here.
+the likelihood of hundreds of samples over a whole grid, which is one matrix product here because
+all the samples share their nodes. `likelihood.Sample` picks nodes to suit its one sample.
 """
 
 from collections.abc import Callable

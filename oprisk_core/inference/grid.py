@@ -106,9 +106,11 @@ def integrate(log_density: Callable[..., Array], /, **edges: ArrayLike) -> dict[
     own = tuple(range(-len(axes), 0))
 
     logs = _at_midpoints(log_density, axes)
-    peak = logs.max(axis=own, keepdims=True)
+    mass = logs - logs.max(axis=own, keepdims=True)
     # Cells this far below the peak count for nothing, and exp is slow where it underflows.
-    mass = np.exp(np.maximum(logs - peak, -100.0)) * volume
+    # Hundreds of densities fill tens of megabytes, so the work is done in place.
+    np.exp(np.maximum(mass, -100.0, out=mass), out=mass)
+    mass *= volume
 
     laws = {}
     for axis, (name, values) in zip(own, axes.items(), strict=True):

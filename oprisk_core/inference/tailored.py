@@ -1,13 +1,14 @@
 """Normal proposals tailored to the mode and curvature of a full conditional density."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from oprisk_core.inference.annealing import anneal
-from oprisk_core.inference.metropolis import Array, LogDensity
+from oprisk_core.inference.diagnostics import Chain
+from oprisk_core.inference.metropolis import Array, LogDensity, Proposal, State, metropolis
 
 # The conditional mode is found at these distances, in spreads, from the other parameter's centre.
 OFFSETS = np.linspace(-5, 5, 21)
@@ -122,3 +123,89 @@ def tailor(
         drop = 2 * conditional(mode) - conditional(mode - reach) - conditional(mode + reach)
     curvature = np.where((drop > 0) & np.isfinite(drop), drop / reach**2, spread[name] ** -2.0)
     return Tailoring(given, state[given], mode, proposal_sd(curvature, rule))
+
+
+def tailored_chains(
+    log_target: LogDensity,
+    centre: Mapping[str, float],
+    spread: Mapping[str, float],
+    partners: Mapping[str, str],
+    *,
+    rules: Sequence[str] = ("printed", "curvature"),
+    extra_moves: Sequence[Proposal] = (),
+    n_draws: int,
+    burn_in: int = 50,
+    n_chains: int = 8,
+    seed: int | np.random.Generator | None = None,
+) -> dict[str, Chain]:
+    """Sample a density with tailored proposals, under each rule for their standard deviation.
+
+    All the rules' chains advance together, so comparing two costs little more than running one.
+    Nothing warns of poor mixing, which is what the comparison is for: see `Chain.problems`.
+
+    Parameters
+    ----------
+    log_target, centre, spread
+        As in `tailor`. Every chain starts at ``centre``.
+    partners
+        For each parameter that gets a tailored proposal, the one that its proposal follows.
+    rules
+        See `proposal_sd`.
+    extra_moves
+        Further proposals, tried after the tailored ones at every step.
+    n_draws, burn_in, n_chains, seed
+        As in `metropolis`; each rule has ``n_chains`` chains.
+
+    Returns
+    -------
+    dict
+        The chains by rule. Their ``acceptance`` is the share of steps at which a parameter moved.
+
+    Examples
+    --------
+    >>> def log_target(x, y):  # x has an sd of 1000
+    ...     return -0.5 * (x / 1000) ** 2 - 0.5 * y**2
+    >>> centre, spread, partners = {"x": 0, "y": 0}, {"x": 1000, "y": 1}, {"x": "y", "y": "x"}
+    >>> chains = tailored_chains(log_target, centre, spread, partners, n_draws=500, seed=1)
+    >>> {rule: bool(chain.samples["x"].std() > 900) for rule, chain in chains.items()}
+    {'printed': False, 'curvature': True}
+    """
+    if n_draws < 2:
+        raise ValueError(f"n_draws must be at least 2, got {n_draws}")
+    rng = np.random.default_rng(seed)
+    blocks = {rule: slice(k * n_chains, (k + 1) * n_chains) for k, rule in enumerate(rules)}
+    moves = [
+        _side_by_side(name, tailor(log_target, name, given, centre, spread, seed=rng), blocks)
+        for name, given in partners.items()
+    ]
+    together = metropolis(
+        log_target,
+        centre,
+        [*moves, *extra_moves],
+        n_draws=n_draws,
+        burn_in=burn_in,
+        n_chains=n_chains * len(rules),
+        seed=rng,
+        check=False,
+    )
+    chains = {}
+    for rule, block in blocks.items():
+        samples = {name: values[block] for name, values in together.samples.items()}
+        moved = {name: float(np.mean(np.diff(values) != 0)) for name, values in samples.items()}
+        chains[rule] = Chain(samples, moved)
+    return chains
+
+
+def _side_by_side(name: str, usual: Tailoring, blocks: Mapping[str, slice]) -> Proposal:
+    """Propose from the tailored normal, with each block of chains under its own rule."""
+    widths = [(block, proposal_sd(usual.sd**-2.0, rule)) for rule, block in blocks.items()]
+
+    def propose(state: State, rng: np.random.Generator) -> tuple[State, Array]:
+        other = state[usual.given]
+        mode = np.interp(other, usual.values, usual.mode)
+        sd = np.concatenate([np.interp(other[block], usual.values, sds) for block, sds in widths])
+        # The proposal ignores the parameter's own value, so the move back has the same law.
+        there, back = rng.standard_normal(len(mode)), (state[name] - mode) / sd
+        return {name: mode + sd * there}, (there**2 - back**2) / 2
+
+    return propose

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from oprisk_core.inference.fit import fit
 from oprisk_core.inference.gpd_samples import GPDLikelihood, matched_samples
 
 
@@ -18,6 +19,17 @@ def test_likelihood_matches_scipy_for_every_sample_and_grid_point():
     xi, beta = np.array([[0.1], [0.7], [2.0]]), np.array([5e5, 2e6])
     expected = [[[exact(s, x, b) for b in beta] for x in xi[:, 0]] for s in samples]
     assert GPDLikelihood.of(samples)(xi, beta) == pytest.approx(np.array(expected), abs=0.02)
+
+
+def test_many_samples_at_once_agree_with_fitting_each_alone():
+    samples = draw(0.7, 1e6, (5, 200), seed=3)
+    many = GPDLikelihood.of(samples)
+    estimates = many.estimates()
+    found = np.transpose([*estimates, *many.standard_errors(*estimates)])
+    for row, sample in zip(found, samples, strict=True):
+        alone = fit("gpd", sample)
+        parts = alone.parameters, alone.standard_errors
+        assert row == pytest.approx([x[name] for x in parts for name in ("xi", "beta")], rel=2e-3)
 
 
 def test_impossible_parameters_give_nan():

@@ -3,8 +3,7 @@ import pytest
 
 from oprisk_core.inference.gpd_samples import GPDLikelihood, matched_samples
 from oprisk_core.inference.grid import integrate
-from oprisk_core.inference.metropolis import metropolis, normal_proposal
-from oprisk_core.inference.tailored import proposal_sd, tailor
+from oprisk_core.inference.tailored import proposal_sd, tailor, tailored_chains
 
 
 def test_proposal_follows_the_conditional_law_of_a_bivariate_normal():
@@ -35,11 +34,8 @@ def test_a_mode_on_the_boundary_falls_back_on_the_spread():
 def run_gpd(unit, rule):
     likelihood = GPDLikelihood.of(matched_samples(0.75, unit, 200, seed=1))
     centre, spread = {"xi": 0.75, "beta": unit}, {"xi": 0.12, "beta": 0.13 * unit}
-    moves = [
-        normal_proposal(a, tailor(likelihood, a, b, centre, spread, rule=rule, seed=2))
-        for a, b in [("beta", "xi"), ("xi", "beta")]
-    ]
-    chain = metropolis(likelihood, centre, moves, n_draws=1500, n_chains=8, seed=3, check=False)
+    partners = {"beta": "xi", "xi": "beta"}
+    chain = tailored_chains(likelihood, centre, spread, partners, n_draws=1500, seed=3)[rule]
     edges = {"xi": np.linspace(0, 2, 150), "beta": unit * np.geomspace(0.3, 3, 150)}
     return chain, integrate(likelihood, **edges)
 
@@ -58,7 +54,23 @@ def test_the_printed_rule_fails_on_amounts_in_the_millions():
     assert any("beta" in problem for problem in chain.problems())
 
 
+def test_each_rule_has_its_own_chains_and_acceptance():
+    def log_target(x, y):
+        return -0.5 * (x / 0.001) ** 2 - 0.5 * y**2
+
+    centre, spread = {"x": 0, "y": 0}, {"x": 0.001, "y": 1}
+    chains = tailored_chains(log_target, centre, spread, {"x": "y"}, n_draws=2000, seed=1)
+    assert chains["printed"].samples["x"].shape == (8, 2000)
+    assert chains["curvature"].acceptance["x"] > 0.97
+    # For a normal target, a centred proposal r times as wide is accepted at (4 / pi) atan(1 / r).
+    ratio = proposal_sd(1e6, "printed") / 0.001
+    expected = 4 / np.pi * np.arctan(1 / ratio)
+    assert chains["printed"].acceptance["x"] == pytest.approx(expected, abs=0.015)
+
+
 def test_bad_input_is_named():
+    with pytest.raises(ValueError, match="n_draws"):
+        tailored_chains(lambda x: -(x**2), {"x": 0}, {"x": 1}, {}, n_draws=1)
     with pytest.raises(ValueError, match="rule"):
         proposal_sd(1.0, "cube")
     with pytest.raises(ValueError, match="zero or undefined"):

@@ -18,7 +18,7 @@ inputs:
   cell_years: 5.0
   example: [0.9, 86000000.0]
   level: 0.999
-  n_draws: 1000
+  n_draws: 600
   n_replicates: 600
 limits:
   xi: {above: 0, at_most: 3}
