@@ -1,51 +1,120 @@
 """One result for the table, the JSON and the report."""
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
+from oprisk_core.analysis import example
+from oprisk_core.analysis.basel import Basel, standardised_capital
+from oprisk_core.analysis.cells import Cell, Periods
+from oprisk_core.analysis.doubts import doubts
 from oprisk_core.analysis.settings import Settings
-from oprisk_core.capital.cell import CellModel, External
-from oprisk_core.experts.scenarios import Scenario
+from oprisk_core.analysis.sources import read_sources
+from oprisk_core.analysis.total import BankTotal, bank_total, portfolio_of
+from oprisk_core.capital.allocation import Allocation, allocate
+from oprisk_core.capital.cell import CellModel
+from oprisk_core.capital.dependence import DEPENDENCES, Portfolio, Total
+from oprisk_core.checks import ReliabilityWarning
 from oprisk_core.inputs.losses import LossFile
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
-    """A cell's evidence, and its model or the reason that it has none."""
-
-    name: str
-    amounts: NDArray[np.float64]  # sorted
-    counts: NDArray[np.int64]  # for each of Assessment.periods
-    external: External | None
-    scenarios: tuple[Scenario, ...]
-    model: CellModel | None
-    flag: str  # why there is no model
-
-
-@dataclass(frozen=True, eq=False)
-class Total:
-    """The total of the modelled cells, under settings.dependence."""
-
-    plug_in: float
-    predictive: float
-    low: float
-    high: float
-    left_out: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False)
 class Assessment:
-    """Made by ``assess(settings)``. analysis/sensitivity.py has by_severity, by_threshold,
-    by_source and without_largest, each a function of this that returns a DataFrame."""
+    """The capital of the bank in a loss file, and all that lies behind it.
+
+    Attributes
+    ----------
+    settings
+        As used: the example's threshold, window and so on are filled in.
+    losses, external, hashes
+        What was read, and the SHA-256 of "losses", "external" and "experts", where given.
+    cells
+        In the order of the alphabet, flagged ones included.
+    portfolio
+        The modelled cells' predictive annual losses, to total or allocate in other ways.
+    total, totals, allocation
+        The total under the chosen dependence; the predictive total under each; and its shares.
+    basel
+        The standardised capital, if there is a business indicator.
+    warnings
+        The reasons for doubt, in plain words. They quote the user's labels, unescaped.
+    """
 
     settings: Settings
     losses: LossFile
+    external: LossFile | None
     hashes: Mapping[str, str]
-    periods: tuple[str, ...]
-    exposures: NDArray[np.float64]
     cells: tuple[Cell, ...]
-    total: Total
+    portfolio: Portfolio
+    total: BankTotal
+    totals: Mapping[str, Total]
+    allocation: Allocation
+    basel: Basel | None
     warnings: tuple[str, ...]
+
+    @property
+    def periods(self) -> Periods:
+        """The periods in which losses are counted."""
+        return self.cells[0].periods
+
+    @property
+    def years(self) -> float:
+        """The observed time."""
+        return self.losses.years or 0.0
+
+    @property
+    def models(self) -> dict[str, CellModel]:
+        """The models of the cells that have one, by name."""
+        return {cell.name: cell.model for cell in self.cells if cell.model}
+
+
+def assess(settings: Settings) -> Assessment:
+    """Read the files, model each cell, total, allocate, and say what is in doubt.
+
+    Examples
+    --------
+    >>> result = assess(Settings(example=True))  # a synthetic bank
+    >>> max(result.allocation.shares, key=result.allocation.shares.get)
+    'Internal fraud'
+    """
+    with example.with_files(settings) as used:
+        sources, basel = read_sources(used), None
+        if used.business_indicator:
+            basel = standardised_capital(used.business_indicator, sources.losses, used)
+    notes = sources.notes
+    if settings.example:
+        notes = [example.LABEL, *notes]
+        named = {"experts": settings.experts, "external": settings.external}
+        used = replace(used, example=True, file=None, **named)  # type: ignore[arg-type]
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ReliabilityWarning)
+        cells = tuple(cell.modelled(used) for cell in sources.cells)
+        models = {cell.name: cell.model for cell in cells if cell.model}
+        if not models:
+            largest = max(cells, key=lambda cell: len(cell.amounts))
+            advice = "Use fewer cells or a lower" if len(cells) > 1 else "Try a lower"
+            raise ValueError(
+                f'no capital can be computed: "{largest.name}", the largest cell, has '
+                f"{largest.flag}. {advice} --threshold."
+            )
+        portfolio = portfolio_of(models, used)
+        left_out = tuple(cell.name for cell in cells if not cell.model)
+        total = bank_total(models, portfolio, left_out, used)
+        totals = {kind: portfolio.total(used.dependence_of(kind)) for kind in DEPENDENCES}
+        allocation = allocate(portfolio, used.dependence_of(used.dependence), used.allocation)
+        found = [*notes, *doubts(cells, used)]
+    found += dict.fromkeys(f"A calculation is in doubt: {one.message}." for one in caught)
+    return Assessment(
+        used,
+        sources.losses,
+        sources.external,
+        sources.hashes,
+        cells,
+        portfolio,
+        total,
+        totals,
+        allocation,
+        basel,
+        tuple(found),
+    )

@@ -22,6 +22,7 @@ from oprisk_core.inference.posterior import posterior
 
 #: With fewer losses than this, the prior and not the losses would set the capital.
 MIN_LOSSES = 10
+SOURCES = ("internal", "external", "experts")
 _FIRST_DRAWS, _MOST_DRAWS = 4_000, 64_000
 #: More draws are taken until the relative Monte Carlo errors are about these.
 _ERROR_GOALS = np.array([0.01, 0.02])
@@ -48,6 +49,11 @@ class External:
         """
         weight = numbers("external weight", self.weight, at_least=0, below=1)
         return min(float(len(self.amounts)), n_own * weight / (1 - weight))
+
+    def from_threshold(self, threshold: float) -> "External | None":
+        """Those that reach a bank's threshold, below which its model says nothing; or None."""
+        kept = self.amounts[self.amounts >= threshold]
+        return External(kept, max(self.threshold, threshold), self.weight) if len(kept) else None
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,12 @@ class CellModel:
     @property
     def capital(self) -> Capital:
         """The capital from all the sources."""
-        return list(self.stages.values())[-1]
+        return self.after(SOURCES[-1])
+
+    def after(self, source: str) -> Capital:
+        """The capital once this source is added, which changes nothing if the cell lacks it."""
+        so_far = SOURCES[: SOURCES.index(source) + 1]
+        return next(self.stages[name] for name in reversed(so_far) if name in self.stages)
 
 
 def why_unusable(amounts: NDArray[np.float64], severity: str = "auto") -> str:
@@ -140,8 +151,8 @@ def model_cell(
     >>> from oprisk_core import Lognormal
     >>> losses = Lognormal(mu=9, sigma=2).sample(300, seed=1)  # synthetic
     >>> cell = model_cell(losses, counts=[95, 110, 95])
-    >>> cell.severity.fit.family, cell.capital.low < cell.plug_in < cell.capital.high
-    ('lognormal', True)
+    >>> cell.capital.low < cell.plug_in < cell.capital.predictive < cell.capital.high
+    True
     """
     losses = np.sort(numbers("amounts", amounts, above=0, at_least=threshold))
     if problem := why_unusable(losses, severity):

@@ -13,8 +13,8 @@ from oprisk_core.inference.goodness import largest_gap
 SEVERITIES = ("lognormal", "weibull", "gpd", "spliced")
 NAMES = {"lognormal": "lognormal", "weibull": "Weibull", "gpd": "GPD", "spliced": "spliced"}
 #: The lead in BIC that a family needs to displace another. Chance gives a rival that much, at
-#: the worst, about once in forty samples.
-CLEAR_LEAD = 4.0
+#: the worst, about once in a hundred samples.
+CLEAR_LEAD = 6.0
 #: A fit is poor if its Kolmogorov-Smirnov distance D exceeds both 1.2 / sqrt(n), which a right
 #: family with two fitted parameters rarely does, and 0.02, below which it hardly matters.
 _POOR_SCALED, _POOR_GAP = 1.2, 0.02

@@ -1,0 +1,63 @@
+"""Numbers and lists as they appear in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+from oprisk_core.display.text import number
+
+_LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """An amount, rounded, with a word for its size.
+
+    Examples
+    --------
+    >>> amount(3.068e9), amount(20_000), amount(1.5)
+    ('3.07 billion', '20,000', '1.5')
+    """
+    value = float(f"{value:.{digits - 1}e}")
+    size, word = next(((s, w) for s, w in _LARGE if s <= value < 1e15), (1, ""))
+    text = number(value / size, digits)
+    if "." in text and "e" not in text:
+        text = text.rstrip("0").rstrip(".")
+    return f"{text} {word}".strip()
+
+
+def times(ratio: float) -> str:
+    """A ratio as "75 times", to two digits.
+
+    Examples
+    --------
+    >>> times(74.6), times(1e300)
+    ('75 times', 'over a million times')
+    """
+    return f"{amount(ratio, 2)} times" if ratio < 1e6 else "over a million times"
+
+
+def once_in(years: float) -> str:
+    """A wait in years, as a frequency.
+
+    Examples
+    --------
+    >>> once_in(25.3), once_in(0.25), once_in(math.inf)
+    ('once in 25 years', '4 times a year', 'less than once in a million years')
+    """
+    if years >= 1e6:
+        return "less than once in a million years"
+    if math.isclose(years, 1, rel_tol=0.05):
+        return "once a year"
+    return f"once in {amount(years, 2)} years" if years > 1 else f"{times(1 / years)} a year"
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Names in quotation marks, cut short if they are many.
+
+    Examples
+    --------
+    >>> listed("abcd", most=2)
+    '"a", "b" and 2 more'
+    """
+    quoted = [f'"{name}"' for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
