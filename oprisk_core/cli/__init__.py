@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from oprisk_core.cli.capital import capital
+from oprisk_core.cli.check import check
 from oprisk_core.cli.listing import list_notebooks
 from oprisk_core.cli.options import PairsCommand
 from oprisk_core.cli.reproduce import reproduce
@@ -22,6 +23,7 @@ app = typer.Typer(
 app.command("list")(list_notebooks)
 app.command(cls=PairsCommand)(reproduce)
 app.command(cls=PairsCommand)(sweep)
+app.command()(check)
 app.command()(capital)
 
 

@@ -1,4 +1,4 @@
-"""Reading a loss file."""
+"""Reading a loss file as people save it. ``docs/loss-files.md`` gives the rules."""
 
 import datetime
 import hashlib
@@ -7,10 +7,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from oprisk_core.inputs.window import Moment, boundary, years_between
+import numpy as np
+
+from oprisk_core.checks import numbers
+from oprisk_core.inputs.amounts import Amounts, read_amounts
+from oprisk_core.inputs.cells import Mask, name_rows, quoted
+from oprisk_core.inputs.columns import date_column
+from oprisk_core.inputs.dates import Dates, read_dates
+from oprisk_core.inputs.grid import Column
+from oprisk_core.inputs.labels import UNLABELLED, read_labels
+from oprisk_core.inputs.layout import Layout, find_layout
+from oprisk_core.inputs.money import find_currency, scale_notes
+from oprisk_core.inputs.source import naming, read_bytes, read_grids
+from oprisk_core.inputs.totals import find_totals
+from oprisk_core.inputs.window import Moment, boundary, find_window, years_between
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Rows left out for these reasons might have been losses, so a note says which they are.
+_ITEMISED = ("total", "text", "blank", "no date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +47,49 @@ class LossFile:
     years: float | None
 
 
+def read_losses(path: str | Path, **options: Any) -> "pd.DataFrame":
+    """Return the losses in a CSV, TSV, xlsx, xls or ods file, in the file's order.
+
+    Parameters
+    ----------
+    path
+        The file. Its content, not its extension, says what it is.
+    amount, date
+        Column names, needed only where the usual names find none or several.
+    by
+        A column, or a list of them, whose labels make the column ``cell``.
+    threshold
+        Losses from this amount up are kept.
+    start, end
+        The first and last day observed, both included: a date, "2020-06" or 2020.
+    sheet, decimal, date_order, encoding
+        What the file may leave open: a sheet's name, "point" or "comma", "dmy", "mdy" or
+        "ymd", and a code page such as "cp1250".
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``date``, ``amount`` and, with ``by``, ``cell``. Its ``attrs`` hold ``years`` (the time
+        observed), ``currency``, ``left_out`` (rows by reason), ``repeated`` and ``notes``.
+
+    Raises
+    ------
+    ValueError
+        If the file holds no losses, or can be read in two ways. The message names the row.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "losses.csv")
+    ...     _ = path.write_text("Datum;Betrag\\n31.01.2024;1.250,50\\nSumme;1.250,50\\n")
+    ...     losses = read_losses(path)
+    >>> losses["amount"].tolist(), losses.attrs["left_out"]
+    ([1250.5], {'total': 1})
+    """
+    return load_losses(path, **options).frame
+
+
 def load_losses(
     path: str | Path,
     *,
@@ -46,42 +105,165 @@ def load_losses(
     encoding: str | None = None,
     require_dates: bool = True,
 ) -> LossFile:
-    """Read a loss file. With ``require_dates=False``, a file without dates gives NaT."""
+    """Read a loss file as `read_losses` does, and account for every row.
+
+    With ``require_dates=False``, a file without a column of dates is accepted, and gives NaT.
+    """
+    threshold = numbers("threshold", threshold, at_least=0)
+    first, last = boundary("--start", start, last=False), boundary("--end", end, last=True)
+    if first and last and first > last:
+        raise ValueError(f"--start {first} is after --end {last}")
+    names = [name for name in ([by] if isinstance(by, str) else by or ()) if name]
+    with naming(path):
+        data = read_bytes(Path(path).expanduser())
+        layout = find_layout(read_grids(data, sheet, encoding), amount, date, names, require_dates)
+        table = layout.table
+        amounts = read_amounts(table.column(layout.amount), decimal)
+        days = None if layout.date is None else date_column(table, layout.date)
+        dates = days and read_dates(days, date_order)
+        reasons, doubts = _not_losses(layout, amounts, days, dates)
+        notes = [*table.grid.notes, *layout.notes, *amounts.notes, *doubts]
+        notes += scale_notes(table, layout.amount, amounts)
+        entries = ~reasons["total"] & ~reasons["text"]
+        if days and dates:
+            first, last, inside, gaps = find_window(dates, days, entries, first, last)
+            reasons["outside the window"] = ~inside
+            notes += [*dates.notes, *gaps]
+        # Before the threshold applies, since it means nothing across currencies.
+        currency = find_currency(table, layout.amount, amounts, _count(reasons)[0])
+        reasons["below the threshold"] = amounts.values < threshold
+        kept, left_out = _count(reasons)
+        counts = {reason: len(rows) for reason, rows in left_out.items()}
+        if not kept.any():
+            raise ValueError(_nothing_left(counts))
+        frame, label_notes = _frame(layout, amounts, dates, kept)
+    repeats = _repeats(layout, frame, kept)
+    notes += label_notes + _row_notes(table.rows, left_out, repeats, len(frame))
+    years = years_between(first, last) if first and last else None
+    frame.attrs = {"years": years, "currency": currency, "left_out": counts}
+    frame.attrs |= {"repeated": len(repeats), "notes": notes}
+    return LossFile(
+        path=Path(path),
+        sha256=hashlib.sha256(data).hexdigest(),
+        frame=frame,
+        rows_read=len(kept),
+        left_out=counts,
+        repeated=len(repeats),
+        detected=_detected(layout, amounts, days, dates),
+        currency=currency,
+        notes=tuple(notes),
+        start=first,
+        end=last,
+        years=years,
+    )
+
+
+def _not_losses(
+    layout: Layout, amounts: Amounts, days: Column | None, dates: Dates | None
+) -> tuple[dict[str, Mask], list[str]]:
+    """Return the rows that are not losses, by reason, refusing a loss that cannot be read."""
+    table, values = layout.table, amounts.values
+    undated = np.isnat(dates.first) if dates else np.zeros(len(values), dtype=bool)
+    read = [layout.amount] if layout.date is None else [layout.amount, layout.date]
+    totals, notes = find_totals(table, values, undated, read, layout.by)
+    column = table.column(layout.amount)
+    # Footnotes, section titles and repeated headings have neither a date nor an amount.
+    text = np.isnan(values) & undated
+    if not dates:
+        text = column.texts == table.grid.cells[table.header, layout.amount]
+    if (unreadable := amounts.unreadable & ~totals & ~text).any():
+        raise ValueError(
+            f"{column.cite(np.argmax(unreadable))} is not an amount{_others(unreadable)}. "
+            "Correct it or leave it blank, or choose another column with --amount"
+        )
+    if days and dates:
+        unreadable = dates.unreadable & ~totals & (values > 0)
+        for row in np.flatnonzero(unreadable & (np.cumsum(~undated) == (~undated).sum())):
+            # Below the last date, "Maximum" or "Retail" heads a line of a summary.
+            unreadable[row] = undated.all() or any(map(str.isdigit, days.texts[row]))
+        if unreadable.any():
+            raise ValueError(
+                f"{days.cite(np.argmax(unreadable))} is not a date{_others(unreadable)}. "
+                "Write it like 2024-01-31, or choose another column with --date"
+            )
+    reasons = {"total": totals, "text": text, "blank": np.isnan(values), "zero": values == 0}
+    return reasons | {"negative": values < 0, "no date": undated}, notes
+
+
+def _others(unreadable: Mask) -> str:
+    return f" (nor are {unreadable.sum() - 1:,} more)" if unreadable.sum() > 2 else ""
+
+
+def _count(reasons: Mapping[str, Mask]) -> tuple[Mask, dict[str, Any]]:
+    """Return the rows kept, and the positions of the others under the first reason that applies."""
+    kept, left_out = np.ones_like(reasons["total"]), {}
+    for reason, applies in reasons.items():
+        if (rows := np.flatnonzero(kept & applies)).size:
+            left_out[reason], kept[rows] = rows, False
+    return kept, left_out
+
+
+def _nothing_left(counts: Mapping[str, int]) -> str:
+    listed = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+    advice = (
+        ". Losses must be positive amounts"
+        if max(counts, key=counts.__getitem__) == "negative"
+        else ""
+    )
+    return f"no losses are left, since every row was left out ({listed}){advice}"
+
+
+def _frame(
+    layout: Layout, amounts: Amounts, dates: Dates | None, kept: Mask
+) -> tuple["pd.DataFrame", list[str]]:
     import pandas as pd
 
-    raw = pd.read_csv(path, keep_default_na=False, encoding=encoding)
-    amount = amount or next(c for c in raw if c.lower() in ("amount", "loss", "all costs"))
-    date = date or next((c for c in raw if "date" in c.lower()), None)
-    frame = pd.DataFrame(
-        {"date": pd.to_datetime(raw[date]).dt.normalize() if date else pd.NaT}, index=raw.index
-    )
-    frame["amount"] = raw[amount].astype(float)
-    if names := [by] if isinstance(by, str) else list(by or ()):
-        frame["cell"] = raw[names].astype(str).agg(" / ".join, axis=1)
-    first, last = boundary("--start", start, last=False), boundary("--end", end, last=True)
-    keep = (frame["amount"] > 0) & (frame["amount"] >= threshold)
-    left_out = {"below the threshold": int((~keep).sum())}
-    if date:
-        first, last = first or frame["date"].min().date(), last or frame["date"].max().date()
-        inside = frame["date"].between(pd.Timestamp(first), pd.Timestamp(last))
-        left_out["outside the window"] = int((keep & ~inside).sum())
-        keep &= inside
-    return LossFile(
-        Path(path),
-        hashlib.sha256(Path(path).read_bytes()).hexdigest(),
-        frame[keep].reset_index(drop=True),
-        len(raw),
-        left_out,
-        int(raw[keep].duplicated().sum()),
-        {"Amount column": amount},
-        None,
-        (),
-        first,
-        last,
-        years_between(first, last) if first and last else None,
-    )
+    days = dates.first[kept] if dates else np.full(kept.sum(), np.datetime64("NaT", "D"))
+    frame = pd.DataFrame({"date": days.astype("datetime64[ns]"), "amount": amounts.values[kept]})
+    if not layout.by:
+        return frame, []
+    table = layout.table
+    frame["cell"], notes = read_labels([table.texts(column)[kept] for column in layout.by])
+    if (blank := kept & ~table.filled[:, list(layout.by)].all(axis=1)).any():
+        notes.append(
+            f"Kept under {quoted(UNLABELLED)}, without a label: {name_rows(table.rows[blank])}."
+        )
+    return frame, notes
 
 
-def read_losses(path: str | Path, **options: Any) -> "pd.DataFrame":
-    """Return the losses in a file."""
-    return load_losses(path, **options).frame
+def _repeats(layout: Layout, frame: "pd.DataFrame", kept: Mask) -> Any:
+    """Return the positions of the rows that repeat an earlier one in every column."""
+    alike = frame.duplicated(keep=False).to_numpy()
+    positions, rows = np.flatnonzero(kept)[alike], frame[alike].copy()
+    for column in set(range(len(layout.table.names))) - {layout.amount, *layout.by}:
+        rows[column] = layout.table.grid.cells[layout.table.positions[positions], column]
+    return positions[rows.duplicated().to_numpy()]
+
+
+def _row_notes(rows: Any, left_out: Mapping[str, Any], repeats: Any, n_kept: int) -> list[str]:
+    notes = [
+        f"Left out ({reason}): {name_rows(rows[left_out[reason]])}."
+        for reason in _ITEMISED
+        if reason in left_out
+    ]
+    if len(left_out.get("negative", ())) > n_kept:
+        notes.append("More rows are negative than were kept. Only positive amounts are losses.")
+    if len(repeats):
+        notes.append(f"Kept, though the same as an earlier row: {name_rows(rows[repeats])}.")
+    return notes
+
+
+def _detected(
+    layout: Layout, amounts: Amounts, days: Column | None, dates: Dates | None
+) -> dict[str, str]:
+    table = layout.table
+    found = {
+        **table.grid.detected,
+        "Headings": f"row {table.header + 1}",
+        "Amount column": table.names[layout.amount],
+        "Decimal mark": amounts.decimal,
+        "Date column": days.name if days else None,
+        "Date order": dates.order if dates else None,
+        "Cells by": ", ".join(table.names[column] for column in layout.by),
+    }
+    return {name: value for name, value in found.items() if value}

@@ -5,6 +5,12 @@ import datetime
 import re
 from typing import TypeAlias
 
+import numpy as np
+
+from oprisk_core.inputs.cells import Mask, quoted
+from oprisk_core.inputs.dates import Dates
+from oprisk_core.inputs.grid import Column
+
 #: A day, or a year or month as 2015, "2015" or "2015-04".
 Moment: TypeAlias = str | int | datetime.date
 
@@ -46,3 +52,48 @@ def years_between(start: datetime.date, end: datetime.date) -> float:
     before = (start.timetuple().tm_yday - 1) / (365 + calendar.isleap(start.year))
     through = end.timetuple().tm_yday / (365 + calendar.isleap(end.year))
     return end.year - start.year + through - before
+
+
+def find_window(
+    dates: Dates,
+    column: Column,
+    among: Mask,
+    start: datetime.date | None,
+    end: datetime.date | None,
+) -> tuple[datetime.date, datetime.date, Mask, list[str]]:
+    """Return the first and last day observed, which rows lie between them, and notes.
+
+    An end that is not given is the earliest or the latest date ``among`` the rows.
+    """
+    among = among & ~np.isnat(dates.first)
+    if not among.any():
+        raise ValueError(f"no row has a date in {quoted(column.name)}; see --date")
+    first = np.datetime64(start) if start else dates.first[among].min()
+    last = np.datetime64(end) if end else dates.last[among].max()
+    if first > last:
+        raise ValueError(
+            f"its dates run from {dates.first[among].min()} to {dates.last[among].max()}, "
+            f"so none is within {'--start' if start else '--end'} {start or end}"
+        )
+    inside = (dates.first >= first) & (dates.last <= last)
+    if (cut := among & ~inside & (dates.last >= first) & (dates.first <= last)).any():
+        raise ValueError(
+            f"{column.cite(np.argmax(cut))} lies partly inside {first} to {last}. "
+            "Give a --start and an --end that take it in whole or leave it out"
+        )
+    return first.item(), last.item(), inside, _gap_notes(dates, among & inside, first, last)
+
+
+def _gap_notes(dates: Dates, among: Mask, first: np.datetime64, last: np.datetime64) -> list[str]:
+    """Point out a long silence: one mistyped year stretches the window and lowers every rate."""
+    starts = np.append(np.sort(dates.first[among]), last)
+    stops = np.append(first, np.sort(dates.last[among]))
+    gaps = (starts - stops).astype(int)
+    at = gaps.argmax()
+    others = ((last - first).astype(int) - gaps[at]) / len(gaps)
+    if len(gaps) < 6 or gaps[at] < max(365, 20 * others):
+        return []
+    return [
+        f"No row is dated between {stops[at]} and {starts[at]}, yet that time counts as observed. "
+        "Check for a mistyped year, or change --start and --end."
+    ]
