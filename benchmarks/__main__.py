@@ -8,7 +8,7 @@ import textwrap
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import aggregation, notebooks, sampling
+from benchmarks import aggregation, capital, notebooks, sampling
 from oprisk_core.files import write_atomically
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
@@ -29,6 +29,8 @@ SECTIONS = {
     "posterior": sampling.posterior,
     "notebooks": notebooks.notebooks,
     "coverage": sampling.coverage,
+    "capital": capital.capital,
+    "capital-coverage": capital.capital_coverage,
 }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from oprisk_core.analysis import example
 from oprisk_core.analysis.basel import Basel, standardised_capital
 from oprisk_core.analysis.cells import Cell, Periods
-from oprisk_core.analysis.doubts import doubts
+from oprisk_core.analysis.doubts import doubts, sum_is_no_bound
 from oprisk_core.analysis.settings import Settings
 from oprisk_core.analysis.sources import read_sources
 from oprisk_core.analysis.total import BankTotal, bank_total, portfolio_of
@@ -78,10 +78,10 @@ def assess(settings: Settings) -> Assessment:
     'Internal fraud'
     """
     with example.with_files(settings) as used:
-        sources, basel = read_sources(used), None
-        if used.business_indicator:
-            basel = standardised_capital(used.business_indicator, sources.losses, used)
-    notes = sources.notes
+        sources = read_sources(used)
+    notes, basel = sources.notes, None
+    if used.business_indicator:
+        basel = standardised_capital(used.business_indicator, sources.recorded, used.per_euro)
     if settings.example:
         notes = [example.LABEL, *notes]
         named = {"experts": settings.experts, "external": settings.external}
@@ -103,7 +103,7 @@ def assess(settings: Settings) -> Assessment:
         total = bank_total(models, portfolio, left_out, used)
         totals = {kind: portfolio.total(used.dependence_of(kind)) for kind in DEPENDENCES}
         allocation = allocate(portfolio, used.dependence_of(used.dependence), used.allocation)
-        found = [*notes, *doubts(cells, used)]
+        found = [*notes, *doubts(cells, used), *sum_is_no_bound(totals)]
     found += dict.fromkeys(f"A calculation is in doubt: {one.message}." for one in caught)
     return Assessment(
         used,

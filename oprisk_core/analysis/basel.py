@@ -1,9 +1,7 @@
 """The Basel III standardised capital of the bank in a loss file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from oprisk_core.analysis.settings import Settings
-from oprisk_core.analysis.sources import read_own
 from oprisk_core.analysis.wording import amount
 from oprisk_core.capital import basel3
 from oprisk_core.inputs.losses import LossFile
@@ -18,16 +16,16 @@ class Basel:
     assumptions: tuple[str, ...]
 
 
-def standardised_capital(indicator: float, losses: LossFile, settings: Settings) -> Basel:
+def standardised_capital(indicator: float, losses: LossFile, rate: float | None = None) -> Basel:
     """Apply Basel III to every recorded loss of the last ten years from 20,000 euros up.
 
-    ``--threshold`` and the cells play no part in it.
+    ``losses`` must be read without a threshold. ``rate`` is the file's units in one euro.
     """
     import pandas as pd
 
-    per_euro = settings.per_euro or 1.0
+    per_euro = rate or 1.0
     limit = basel3.LOSS_THRESHOLD_EUROS * per_euro
-    if settings.per_euro:
+    if rate:
         said = [f"Basel's limits are converted at {per_euro:g} of the file's units to the euro."]
     elif losses.currency in ("EUR", "€"):
         said = ["The amounts and the business indicator are taken to be in single euros."]
@@ -44,8 +42,7 @@ def standardised_capital(indicator: float, losses: LossFile, settings: Settings)
             f"The losses cover {years:.1f} years and Basel needs five, so the multiplier is 1."
         )
     else:
-        whole = losses if settings.threshold == 0 else read_own(replace(settings, threshold=0))
-        frame = whole.frame
+        frame = losses.frame
         if years > basel3.MAX_LOSS_YEARS:
             cut = pd.Timestamp(losses.end) - pd.DateOffset(years=basel3.MAX_LOSS_YEARS)
             frame = frame[frame["date"] > cut]
@@ -55,7 +52,7 @@ def standardised_capital(indicator: float, losses: LossFile, settings: Settings)
             f"The loss component counts every loss from {amount(limit)} up in the last "
             f"{amount(years)} years, whatever --threshold is, and takes it as net of recoveries."
         )
-        if (smallest := whole.frame["amount"].min()) > 1.1 * limit:
+        if (smallest := losses.frame["amount"].min()) > 1.1 * limit:
             said.append(
                 f"The file has no loss below {amount(smallest)}; if smaller ones went unrecorded, "
                 "the loss component is too low."

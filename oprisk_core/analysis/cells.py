@@ -103,18 +103,18 @@ class Cell:
                 seed=settings.seed,
             )
         except ValueError as error:  # one cell's odd losses must not stop the others
-            return replace(self, model=None, flag=f"no model could be fitted ({error})")
+            return replace(self, model=None, flag=f"losses that no model fits ({error})")
         return replace(self, model=model, flag="")
 
 
 def split(frame: "pd.DataFrame", periods: Periods) -> list[Cell]:
-    """Make a cell of each label's losses, in the order of the alphabet."""
+    """Make a cell of each label's losses."""
     amounts, period = frame["amount"].to_numpy(dtype=float), periods.of(frame["date"])
     cells = []
     for name, rows in rows_by_cell(frame).items():
         order = rows[np.lexsort((period[rows], amounts[rows]))]
         cells.append(Cell(name, amounts[order], period[order], periods))
-    return sorted(cells, key=lambda cell: cell.name.casefold())
+    return cells
 
 
 def rows_by_cell(frame: "pd.DataFrame") -> dict[str, NDArray[np.intp]]:

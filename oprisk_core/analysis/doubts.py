@@ -1,7 +1,7 @@
 """Say, in plain words, why an assessment should not be taken at face value."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from oprisk_core.analysis.cells import Cell
 from oprisk_core.analysis.settings import Settings
 from oprisk_core.analysis.wording import amount, listed, once_in, times
 from oprisk_core.capital.cell import CellModel
+from oprisk_core.capital.dependence import Total
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
 from oprisk_core.distributions import Poisson
 from oprisk_core.inference.fit import fit
@@ -89,6 +90,17 @@ def doubts(cells: Sequence[Cell], settings: Settings) -> list[str]:
     return found
 
 
+def sum_is_no_bound(totals: Mapping[str, Total]) -> Iterator[str]:
+    """Warn if independent cells need clearly more capital than their sum."""
+    summed, independent = totals["perfect"].value, totals["independent"].value
+    if independent > 1.02 * summed:
+        yield (
+            f"Adding up the cells is not the cautious choice here: the sum is {amount(summed)}, "
+            f"and independent cells need {amount(independent)}. That happens when tails are very "
+            "heavy or very uncertain."
+        )
+
+
 def _by_cell(details: dict[str, str], n_cells: int) -> str:
     if n_cells == 1:
         return f": {next(iter(details.values()))}."
@@ -105,10 +117,11 @@ def _of_the_bank(cells: Sequence[Cell]) -> Iterator[str]:
         reasons = "; ".join(f'"{cell.name}" has {cell.flag}' for cell in flagged)
         yearly = sum(cell.amounts.sum() for cell in flagged) / years
         largest = max(cell.amounts.max(initial=0) for cell in flagged)
+        lost = f" What is left out lost {amount(yearly)} a year, at most {amount(largest)} at once."
         yield (
             f"The total is incomplete, and so too low: it leaves out {len(flagged)} of the "
-            f"{len(cells)} cells. {reasons}. What is left out lost {amount(yearly)} a year, and "
-            f"its largest loss is {amount(largest)}. Merge small cells to bring them in."
+            f"{len(cells)} cells. {reasons}.{lost if largest else ''} Merge small cells to bring "
+            "them in."
         )
     if round(years, 1) < FEW_YEARS:
         yield (

@@ -84,10 +84,10 @@ def _modelled(assessment: Assessment) -> Iterator[tuple[Cell, CellModel]]:
 
 
 def _again(assessment: Assessment, cell: Cell, model: CellModel, **changes: Any) -> Cell:
-    kept = {"frequency": model.frequency.family, "severity": model.severity.fit.family}
+    changes = {"frequency": model.frequency.family, "severity": model.severity.fit.family} | changes
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ReliabilityWarning)
-        case = cell.modelled(replace(assessment.settings, **kept | changes))
+        case = cell.modelled(replace(assessment.settings, **changes))
     return replace(case, flag=case.flag or str(caught[0].message)) if caught else case
 
 

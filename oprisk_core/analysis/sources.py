@@ -1,8 +1,13 @@
 """Read the losses, the external losses and the experts, and hand each cell its part."""
 
 import hashlib
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,23 +16,29 @@ from oprisk_core.analysis.settings import Settings
 from oprisk_core.analysis.wording import amount, listed
 from oprisk_core.capital.cell import External
 from oprisk_core.experts.scenarios import pool_scenarios
+from oprisk_core.inputs.cells import key
 from oprisk_core.inputs.experts import read_experts
 from oprisk_core.inputs.losses import LossFile, load_losses
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """What was read: the files, their SHA-256 by role, the cells, and what the user should know."""
+    """What was read: the files, their SHA-256 by role, the cells, and what the user should know.
+
+    ``recorded`` is ``losses`` and the losses below the threshold as well.
+    """
 
     losses: LossFile
+    recorded: LossFile
     external: LossFile | None
     hashes: dict[str, str]
     cells: list[Cell]
     notes: list[str]
 
 
-def read_own(settings: Settings) -> LossFile:
-    """Read the bank's own losses."""
+def _read_own(settings: Settings) -> LossFile:
     return load_losses(
         str(settings.file),
         amount=settings.amount,
@@ -45,10 +56,17 @@ def read_own(settings: Settings) -> LossFile:
 
 def read_sources(settings: Settings) -> Sources:
     """Read every file that the settings name, before any slow work starts."""
-    losses = read_own(settings)
-    if losses.frame.empty or losses.start is None or losses.end is None:
-        raise ValueError(f"{losses.path.name} has no losses within the threshold and the window")
-    cells = split(losses.frame, periods_of(losses.frame["date"], losses.start, losses.end))
+    losses = recorded = _read_own(settings)
+    if losses.left_out.get("below the threshold"):
+        recorded = _read_own(replace(settings, threshold=0))
+    assert losses.start and losses.end  # only a file without dates has no window
+    periods = periods_of(losses.frame["date"], losses.start, losses.end)
+    cells = split(losses.frame, periods)
+    # A cell whose losses are all small can still have a large one, so it must not vanish.
+    known = {key(cell.name) for cell in cells}
+    small = [name for name in rows_by_cell(recorded.frame) if key(name) not in known]
+    cells += [Cell(name, np.empty(0), np.empty(0, dtype=np.intp), periods) for name in small]
+    cells.sort(key=lambda cell: cell.name.casefold())
     hashes, notes, external = {"losses": losses.sha256}, list(losses.notes), None
     if settings.external:
         external = _read_external(settings, losses)
@@ -57,31 +75,48 @@ def read_sources(settings: Settings) -> Sources:
         cells = _with_external(cells, external, settings, notes)
     if settings.experts:
         cells = _with_experts(cells, losses, settings, notes)
-        hashes["experts"] = hashlib.sha256(Path(settings.experts).read_bytes()).hexdigest()
-    return Sources(losses, external, hashes, cells, notes)
+        content = Path(settings.experts).expanduser().read_bytes()
+        hashes["experts"] = hashlib.sha256(content).hexdigest()
+    return Sources(losses, recorded, external, hashes, cells, notes)
+
+
+def _read_other(flag: str, read: Callable[..., T], **settled: str | None) -> T:
+    """Read a second file, which takes the loss file's conventions only if its own are unclear."""
+    try:
+        return read()
+    except ValueError as error:
+        problem = str(error)
+    if any(settled.values()):
+        with suppress(ValueError):
+            return read(**settled)
+    if flag == "--external":
+        problem = re.sub(r"--(amount|by)\b", r"--external-\1", problem)
+    if re.search(r"--(sheet|date)(?![-\w])", problem):
+        problem += ". That flag is for the loss file only, so save this table on its own"
+    raise ValueError(f"{flag}: {problem}")
 
 
 def _read_external(settings: Settings, own: LossFile) -> LossFile:
-    try:
-        external = load_losses(
-            str(settings.external),
-            amount=settings.external_amount,
-            by=settings.external_by or settings.by,
-            threshold=max(settings.external_threshold or 0, settings.threshold),
-            decimal=settings.decimal,
-            date_order=settings.date_order,
-            require_dates=False,
-        )
-    except ValueError as error:
-        advice = str(error).replace("--amount", "--external-amount")
-        raise ValueError(f"--external: {advice.replace('--by', '--external-by')}") from None
+    read = partial(
+        load_losses,
+        str(settings.external),
+        amount=settings.external_amount,
+        by=settings.external_by or settings.by,
+        threshold=max(settings.external_threshold or 0, settings.threshold),
+        require_dates=False,
+    )
+    external = _read_other(
+        "--external",
+        read,
+        decimal=settings.decimal,
+        date_order=settings.date_order,
+        encoding=settings.encoding,
+    )
     if own.currency and external.currency and own.currency != external.currency:
         raise ValueError(
             f"the external losses are in {external.currency} and the bank's in {own.currency}; "
             "convert one file"
         )
-    if external.frame.empty:
-        raise ValueError("--external has no losses from the threshold up")
     return external
 
 
@@ -97,18 +132,18 @@ def _with_external(
             f"{amount(threshold)}, up. If not, give --external-threshold."
         )
     groups = rows_by_cell(file.frame)
-    rows = {_key(name): positions for name, positions in groups.items()}
-    known = {_key(cell.name) for cell in cells}
+    rows = {key(name): positions for name, positions in groups.items()}
+    known = {key(cell.name) for cell in cells}
     if not known & rows.keys():
         raise ValueError(
             f"no cell of the external file ({listed(groups)}) is among the bank's "
             f"({listed(cell.name for cell in cells)})"
         )
-    if strangers := [name for name in groups if _key(name) not in known]:
+    if strangers := [name for name in groups if key(name) not in known]:
         notes.append(f"External losses match no cell, and are not used: {listed(strangers)}.")
 
     def part(cell: Cell) -> External | None:
-        if (positions := rows.get(_key(cell.name))) is None:
+        if (positions := rows.get(key(cell.name))) is None:
             return None
         start = max(threshold, settings.threshold)
         return External(np.sort(amounts[positions]), start, settings.external_weight)
@@ -119,12 +154,9 @@ def _with_external(
 def _with_experts(
     cells: list[Cell], losses: LossFile, settings: Settings, notes: list[str]
 ) -> list[Cell]:
-    answers = read_experts(
-        str(settings.experts),
-        cells=[cell.name for cell in cells],
-        currency=losses.currency,
-        decimal=settings.decimal,
-    )
+    names = [cell.name for cell in cells]
+    read = partial(read_experts, str(settings.experts), cells=names, currency=losses.currency)
+    answers = _read_other("--experts", read, decimal=settings.decimal, encoding=settings.encoding)
     below = answers["amount"] < settings.threshold
     if below.any():
         notes.append(
@@ -137,7 +169,3 @@ def _with_experts(
         for name, rows in answers[~below].groupby("cell")
     }
     return [replace(cell, scenarios=pooled.get(cell.name, ())) for cell in cells]
-
-
-def _key(label: str) -> str:
-    return "".join(label.casefold().split())

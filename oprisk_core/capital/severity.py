@@ -95,9 +95,8 @@ def _best(fits: Mapping[str, Fit]) -> tuple[Fit, str]:
     rivals = {other: score - scores[name] for other, score in scores.items() if other != name}
     if not rivals:
         reason = "it alone has a proper fit"
-    elif (lead := min(rivals.values())) >= CLEAR_LEAD:
-        runner_up = NAMES[min(rivals, key=rivals.__getitem__)]
-        reason = f"it fits clearly best ({lead:.0f} ahead of the {runner_up} in BIC)"
+    elif min(rivals.values()) >= CLEAR_LEAD:
+        reason = f"it fits clearly best, by {CLEAR_LEAD:g} or more in BIC"
     else:
         close = " or the ".join(NAMES[other] for other in rivals if rivals[other] < CLEAR_LEAD)
         reason = f"the losses cannot tell it from the {close}, so the more usual family is kept"

@@ -47,8 +47,12 @@ class Capital:
 
 def sampling_errors(frequency: Frequency, severity: Severity, level: float) -> tuple[float, float]:
     """The ``error`` and ``interval_error`` that these draws leave, by batch means of the guess."""
-    draws = as_cells(frequency, severity)[0]
-    guesses, chances, slope = _guess(draws, level)
+    return _errors(*_guess(as_cells(frequency, severity)[0], level))
+
+
+def _errors(
+    guesses: NDArray[np.float64], chances: NDArray[np.float64], slope: float
+) -> tuple[float, float]:
     batches = np.array_split(chances, _BATCHES)
     error = np.std([batch.mean() for batch in batches], ddof=1) / chances.mean() / slope
     ends = np.log([np.quantile(part, INTERVAL) for part in np.array_split(guesses, _BATCHES)])
@@ -68,7 +72,7 @@ def posterior_capital(frequency: Frequency, severity: Severity, level: float) ->
     9e+02 < 2e+03 < 4e+03
     """
     draws = as_cells(frequency, severity)[0]
-    guesses, chances, _ = _guess(draws, level)
+    guesses, chances, slope = _guess(draws, level)
     order = np.argsort(guesses, kind="stable")
     strata = np.array_split(order, min(STRATA, len(order)))
     middles = draws.map_arrays(lambda column: column[[s[len(s) // 2] for s in strata], 0])
@@ -80,7 +84,7 @@ def posterior_capital(frequency: Frequency, severity: Severity, level: float) ->
     typical = [s[np.abs(chances[s] - chances[s].mean()).argmin()] for s in strata]
     mixed = draws.map_arrays(lambda column: column[typical, 0])
     loss = predictive(mixed.frequency, mixed.severity, tolerance=_TOLERANCE)
-    errors = sampling_errors(frequency, severity, level)
+    errors = _errors(guesses, chances, slope)
     return Capital(loss.value_at_risk(level), low, high, *errors, values, loss)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from oprisk_core.cli import reading
-from oprisk_core.cli.terminal import tell
+from oprisk_core.cli.terminal import tell, tell_set_aside
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -92,7 +92,8 @@ def capital(
 
     for output in ("as_json", "report", "write_example"):
         del flags[output]
-    settings = Settings(**flags | {"by": tuple(by or ()), "external_by": tuple(external_by or ())})
+    flags.update(by=tuple(by or ()), external_by=tuple(external_by or ()))
+    settings = Settings(**flags)
     assessment = assess(settings)
     if as_json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False), flush=True)
@@ -101,7 +102,9 @@ def capital(
     if report:
         from oprisk_core.runner.report import write_report
 
-        tell(f"The report is {write_report(settings, report)}")
+        written = write_report(settings, report)
+        tell_set_aside(written.set_aside)
+        tell(f"\nThe report is {written.page}")
 
 
 def _write_example(folder: Path) -> None:
