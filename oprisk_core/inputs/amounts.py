@@ -40,9 +40,12 @@ class _Spelling:
     currency: str
 
 
-def read_amounts(column: Column, decimal: str | None = None) -> Amounts:
-    """Read numbers, taking the decimal mark from whichever cells show it beyond doubt."""
-    given = check_decimal(decimal)
+def read_amounts(column: Column, decimal: str | None = None, *, yielding: bool = False) -> Amounts:
+    """Read numbers, taking the decimal mark from whichever cells show it beyond doubt.
+
+    A ``decimal`` that the cells contradict is refused, unless it is ``yielding``.
+    """
+    given = _given_mark(decimal)
     values = np.full(len(column.texts), np.nan)
     unreadable = np.zeros(len(values), dtype=bool)
     signs = np.full(len(values), "", dtype=object)
@@ -58,7 +61,7 @@ def read_amounts(column: Column, decimal: str | None = None) -> Amounts:
                 values[where] = _numbers(column, where, spelling, ".")
             else:
                 spelt.append((where, spelling))
-    mark, notes = _settle_mark(column, spelt, given)
+    mark, notes = _settle_mark(column, spelt, given, yielding)
     for where, spelling in spelt:
         values[where] = _numbers(column, where, spelling, mark or ".")
         signs[where] = spelling.currency
@@ -68,7 +71,7 @@ def read_amounts(column: Column, decimal: str | None = None) -> Amounts:
     return Amounts(values, unreadable, signs, _MARK_NAMES.get(mark or ""), scaled, notes)
 
 
-def check_decimal(decimal: str | None) -> str | None:
+def _given_mark(decimal: str | None) -> str | None:
     """Return the mark that ``--decimal`` names."""
     if decimal is not None and decimal.lower() not in _MARKS:
         raise ValueError(f"--decimal must be point or comma, not {decimal!r}")
@@ -111,7 +114,10 @@ def _is_number(digits: str, mark: str) -> bool:
 
 
 def _settle_mark(
-    column: Column, spelt: list[tuple[NDArray[np.intp], _Spelling]], given: str | None
+    column: Column,
+    spelt: list[tuple[NDArray[np.intp], _Spelling]],
+    given: str | None,
+    yielding: bool,
 ) -> tuple[str | None, tuple[str, ...]]:
     evidence: dict[str, np.intp] = {}
     doubtful = []
@@ -127,7 +133,7 @@ def _settle_mark(
                 evidence.setdefault(mark[0], where[0] if zero is None else zero)
             else:
                 doubtful.append((where[0], mark[0], key(spelling.currency), spelling.factor))
-    if given:
+    if given and not (yielding and evidence):
         for shown, position in evidence.items():
             if shown != given:
                 raise ValueError(

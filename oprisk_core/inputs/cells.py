@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -40,19 +41,20 @@ def key(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", tidy(text)).casefold().split())
 
 
-def words(text: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def words(text: str) -> tuple[str, ...]:
     """Split a name into lower-case words without accents.
 
     Examples
     --------
     >>> words("GrossLoss_EUR"), words("Année")
-    (['gross', 'loss', 'eur'], ['annee'])
+    (('gross', 'loss', 'eur'), ('annee',))
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     plain = "".join(
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
     )
-    return re.findall(r"[^\W\d_]+|\d+", plain.casefold())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", plain.casefold()))
 
 
 def is_missing(text: str) -> bool:

@@ -15,7 +15,7 @@ from oprisk_core.inputs.limits import within_limit
 
 # In order of preference: a comma or a space may also lie within a number.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space", "\0": "none"}
-_BLOCK = 2000  # rows; larger blocks wake the garbage collector more than they save
+_BLOCK = 500  # rows; larger blocks wake the garbage collector more than they save
 
 
 def split_text(text: str) -> tuple[Texts, Any, str]:

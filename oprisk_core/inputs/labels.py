@@ -19,12 +19,15 @@ def read_labels(columns: Sequence[Texts]) -> tuple[Texts, list[str]]:
         labels, merged = labels + JOIN + more, merged + also_merged
     if not merged:
         return labels, []
-    return labels, [f"Labels that differ only in case or spacing were joined: {_some(merged)}."]
+    return labels, [
+        f"Labels that differ only in case or spacing were joined: {some_labels(merged, 5)}."
+    ]
 
 
-def _some(labels: list[str]) -> str:
-    more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
-    return ", ".join(map(quoted, labels[:5])) + more
+def some_labels(labels: Sequence[str], most: int) -> str:
+    """List the first labels in a message, and count the rest."""
+    more = f" and {len(labels) - most:,} more" if len(labels) > most else ""
+    return ", ".join(map(quoted, labels[:most])) + more
 
 
 def _respell(texts: Texts) -> tuple[Texts, list[str]]:

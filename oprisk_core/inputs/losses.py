@@ -120,7 +120,7 @@ def load_losses(
         table = layout.table
         amounts = read_amounts(table.column(layout.amount), decimal)
         days = None if layout.date is None else date_column(table, layout.date)
-        dates = days and read_dates(days, date_order)
+        dates = read_dates(days, date_order) if days else None
         reasons, doubts = _not_losses(layout, amounts, days, dates)
         notes = [*table.grid.notes, *layout.notes, *amounts.notes, *doubts]
         notes += scale_notes(table, layout.amount, amounts)

@@ -88,7 +88,7 @@ def find_table(grid: Grid, roles: Sequence[Callable[[str], bool]]) -> Table:
 
     def merit(position: int) -> tuple[bool, int, bool, int]:
         names = [text for text in top[position] if text]
-        short = [name for name in names if len(name) < 100]
+        short = [name for name in names if len(name) < 100 and not is_value(name)]
         named = sum(any(map(role, short)) for role in roles)
         figures = sum(map(is_value, names))
         plausible = bool(names) and (figures == 0 or named > 1)

@@ -16,18 +16,10 @@ from numpy.typing import NDArray
 from oprisk_core.inputs.cells import Mask, distinct, groups, key, name_rows, words
 from oprisk_core.inputs.table import Table
 
-_STEMS = ("tota", "sum", "gesamt", "somm", "soma", "ergebnis", "итог", "всего", "合计", "合計")
-_STEMS += (
-    "总计",
-    "小计",
-    "小計",
-    "razem",
-    "celkem",
-    "toplam",
-    "average",
-    "mean",
-    "count",
-    "overall",
+# A column without any of these is not looked at row by row.
+_STEMS = (
+    "tota|sum|gesamt|somm|soma|ergebnis|итог|всего|合计|合計|总计|小计|小計|razem|celkem|toplam"
+    "|average|mean|count|overall"
 )
 _SURE = re.compile(r"(sub|grand|sous)tota(ls?|le|al)|(zwischen|gesamt|end)summe|gesamtergebnis")
 _TOTAL = re.compile(
@@ -95,7 +87,7 @@ def find_totals(
     usual = table.filled[has_amount].mean(axis=0) >= 0.5
     described = [column for column in np.flatnonzero(usual) if column not in read]
     gaps = ~table.filled[:, described]
-    sparse = gaps.any(axis=1)
+    sparse = gaps.sum(axis=1) > 0
     totals = (wording == _CERTAIN) | ((wording > _NONE) & undated)
     totals |= (wording == _BARE) & (in_label | (sparse & _exceeds_neighbour(values)))
 
@@ -150,7 +142,7 @@ def _wording(table: Table, by: Collection[int]) -> tuple[NDArray[np.intp], Mask]
     for column in range(len(table.names)):
         texts = table.texts(column)
         everything = "\n".join(texts.tolist()).lower()
-        if stems := [stem for stem in _STEMS if stem in everything]:
+        if stems := [stem for stem in _STEMS.split("|") if stem in everything]:
             codes, written = distinct(texts)
             search = re.compile("|".join(stems), re.IGNORECASE).search
             grades = np.array([_grade(text) if search(text) else _NONE for text in written])[codes]
