@@ -1,0 +1,92 @@
+"""The report's figure of how well one cell's severity fits."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from oprisk_core.capital.severity import NAMES, SeverityChoice
+from oprisk_core.display.style import COLOURS, money_axis, subplots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: Each family keeps its colour and its dashes in every figure.
+FAMILY_STYLES = {
+    "lognormal": (COLOURS["combined"], "-"),
+    "weibull": (COLOURS["other"], ":"),
+    "gpd": (COLOURS["corrected"], "--"),
+    "spliced": (COLOURS["external"], "-."),
+}
+_MOST_POINTS = 250
+#: A mean excess over fewer losses than this is mostly noise.
+_FEWEST_ABOVE = 4
+
+
+def fit_figure(amounts: np.ndarray, severity: SeverityChoice, once_in: float) -> "Figure":
+    """QQ, tail and mean-excess plots of sorted ``amounts``.
+
+    The tail plot reaches down to ``once_in``, the chance of the one loss that sets capital.
+    """
+    figure, (qq, tail, excess) = subplots(1, 3, height=2.7)
+    n = len(amounts)
+    # Every one of the largest losses is drawn, and ever fewer of the smaller ones.
+    ranks = np.union1d(np.geomspace(1, n, _MOST_POINTS).round(), np.linspace(1, n, 50).round())
+    ranks = ranks.astype(int)
+    seen, chances = amounts[n - ranks], (ranks - 0.5) / n
+    dots = {"color": COLOURS["internal"], "marker": "o", "markersize": 2.5, "linestyle": ""}
+    chosen = severity.fit
+    colour, dashes = FAMILY_STYLES[chosen.family]
+
+    qq.plot(amounts[[0, -1]], amounts[[0, -1]], color=colour, linestyle=dashes, linewidth=1)
+    qq.plot(chosen.distribution.isf(chances), seen, **dots)
+    qq.set(title="QQ", xlabel=f"{NAMES[chosen.family]} quantile", ylabel="Loss")
+
+    tail.plot(seen, chances, **dots)
+    _tails(tail, severity, min(once_in, chances[0] / 2))
+    tail.axhline(once_in, color=COLOURS["neutral"], linewidth=0.7)
+    tail.set(title="Tail", xlabel="Amount", ylabel="Share of losses above")
+
+    above = n - np.searchsorted(amounts, seen, side="right")
+    levels, above = seen[above >= _FEWEST_ABOVE], above[above >= _FEWEST_ABOVE]
+    excess.plot(levels, np.cumsum(amounts[::-1])[above - 1] / above - levels, **dots)
+    with np.errstate(all="ignore"):
+        expected = chosen.distribution.mean_above(levels) - levels
+    if np.isfinite(expected).all():
+        excess.plot(levels, expected, color=colour, linestyle=dashes)
+    else:
+        excess.text(0.04, 0.93, "fitted: infinite", color=colour, transform=excess.transAxes)
+    excess.set(title="Mean excess", xlabel="Amount", ylabel="Mean excess over it")
+
+    for axes in (qq, tail, excess):
+        axes.set(xscale="log", yscale="log")
+        log_money_axis(axes, "x", ticks=4)
+    log_money_axis(qq, "y")
+    log_money_axis(excess, "y")
+    return figure
+
+
+def _tails(axes: "Axes", severity: SeverityChoice, least: float) -> None:
+    chances = np.geomspace(least / 2, 0.99, 60)
+    for family, fitted in severity.fits.items():
+        (colour, dashes), width = FAMILY_STYLES[family], 1.9 if fitted is severity.fit else 1.1
+        amounts = np.minimum(fitted.distribution.isf(chances), 1e30)
+        axes.plot(amounts, chances, dashes, color=colour, linewidth=width, label=NAMES[family])
+    axes.legend(loc="lower left", fontsize=7.5, handlelength=1.6, borderaxespad=0.9)
+
+
+def log_money_axis(axes: "Axes", side: str, ticks: int = 6) -> None:
+    """Give a logarithmic axis a few round amounts, however narrow or wide its range."""
+    from matplotlib import ticker
+
+    axis = axes.xaxis if side == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    if high < 8 * low:
+        axis.set_major_locator(ticker.MaxNLocator(ticks - 1, steps=[1, 2, 5, 10]))
+    elif high < 10 ** (ticks / 2) * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3), numticks=12))
+    else:
+        stride = int(np.ceil(np.log10(high / low) / ticks))
+        axis.set_major_locator(ticker.LogLocator(base=10.0**stride, numticks=99))
+    axis.set_minor_locator(ticker.NullLocator())
+    money_axis(axis)

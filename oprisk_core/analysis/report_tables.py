@@ -1,0 +1,218 @@
+"""The report's tables. Cells are numbered from the largest capital down, as in its figures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from oprisk_core.aggregation.annual_loss import compound
+from oprisk_core.analysis.assessment import Assessment
+from oprisk_core.analysis.cells import Cell
+from oprisk_core.analysis.doubts import RULED_OUT
+from oprisk_core.analysis.wording import amount, once_in
+from oprisk_core.capital.allocation import Allocation
+from oprisk_core.capital.severity import NAMES, bic, on_boundary
+from oprisk_core.display import Page, number
+from oprisk_core.display.tables import Format, as_csv, formatted
+
+SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts": "with experts"}
+_HEADINGS = {
+    "wait_by_experts": "experts",
+    "wait_by_data": "data",
+    "wait_blended": "blended",
+    "plug_in": "plug-in",
+    "shortfall": "expected shortfall",
+    "bic": "BIC gap",
+    "dropped": "left out, a year",
+    "standard_error": "simulation error",
+}
+_FORMATS: dict[str, Format] = {
+    "losses": ",",
+    "rows": ",",
+    "bic": lambda gap: f"{gap:+.1f}" if gap else "chosen",
+    "share": ".1%",
+    "change": "+.0%",
+    "standard_error": lambda error: amount(error, 1) if error else "none",
+    "wait_by_experts": once_in,
+    "wait_by_data": once_in,
+    "wait_blended": once_in,
+}
+
+
+def ranked(assessment: Assessment) -> list[Cell]:
+    """The cells from the largest capital down, and those without a model last."""
+    return sorted(assessment.cells, key=lambda c: -c.model.capital.predictive if c.model else 1)
+
+
+def save_table(page: Page, frame: pd.DataFrame, name: str) -> None:
+    """Save a table that is too long or too wide to show."""
+    page.save(f"tables/{page.name}/{name}.csv", as_csv(frame))
+
+
+def show_table(
+    page: Page, ranks: Mapping[str, int], frame: pd.DataFrame, name: str, caption: str
+) -> None:
+    """Save a table as it is, and show it rounded, with no empty column and no repeated name."""
+    frame = frame.reset_index(drop=True)
+    shown = formatted(frame, {column: _FORMATS.get(column, amount) for column in frame})
+    if "cell" in frame:
+        labels = frame["cell"].map(lambda cell: f"{ranks[cell]}. {cell}")
+        # The word joiner keeps a column of numbered names from being set to the right.
+        labels = ("\u2060" + labels).where(~labels.duplicated(), "")
+        shown["cell"] = labels.to_numpy() if len(ranks) > 1 else ""
+    shown = shown.loc[:, (shown != "").any()]
+    shown.columns = [_HEADINGS.get(column, column.replace("_", " ")) for column in shown]
+    page.table(frame, name, caption, shown=shown)
+
+
+def capital_table(assessment: Assessment) -> pd.DataFrame:
+    """Each cell's capital, or why it has none."""
+    rows = []
+    for cell in ranked(assessment):
+        figures: dict[str, Any] = {"predictive": math.nan, "low": math.nan, "high": math.nan}
+        if model := cell.model:
+            figures = {name: getattr(model.capital, name) for name in figures}
+            figures |= {"plug_in": model.plug_in, "shortfall": model.shortfall}
+        note = cell.flag and f"left out: {cell.flag}"
+        rows.append({"cell": cell.name, "losses": len(cell.amounts), **figures, "note": note})
+    return pd.DataFrame(rows)
+
+
+def rows_table(assessment: Assessment) -> pd.DataFrame:
+    """What became of every row of the loss file."""
+    losses = assessment.losses
+    counts = {
+        "read": losses.rows_read,
+        **{f"left out: {reason}": n for reason, n in losses.left_out.items() if n},
+        "used": len(losses.frame),
+    }
+    if losses.repeated:
+        counts["used, though they repeat an earlier row"] = losses.repeated
+    return pd.DataFrame(counts.items(), columns=["outcome", "rows"])
+
+
+def counts_table(assessment: Assessment) -> pd.DataFrame:
+    """Each cell's losses in each period."""
+    cells = ranked(assessment)
+    counts = pd.DataFrame([cell.counts for cell in cells], columns=assessment.periods.labels)
+    counts.insert(0, "cell", [cell.name for cell in cells])
+    return counts
+
+
+def models_table(assessment: Assessment) -> pd.DataFrame:
+    """Each cell's frequency and severity, with the maximum-likelihood estimates."""
+
+    def described(family: str, values: Mapping[str, float]) -> str:
+        estimates = ", ".join(f"{name}\u00a0{number(value, 3)}" for name, value in values.items())
+        return f"{family}: {estimates}"
+
+    rows = []
+    for cell in ranked(assessment):
+        if model := cell.model:
+            counted, fitted = model.frequency, model.severity.fit
+            family = counted.family.replace("-", " ").replace("poisson", "Poisson")
+            frequency = described(family, vars(counted.distribution))
+            severity = described(NAMES[fitted.family], fitted.parameters)
+            rows.append((cell.name, frequency, severity, counted.reason, model.severity.reason))
+    columns = ["cell", "frequency", "severity", "why_this_frequency", "why_this_severity"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def rivals_table(assessment: Assessment) -> pd.DataFrame:
+    """Plug-in capital under the chosen severity, and its range over those not ruled out."""
+    rows = []
+    for cell in ranked(assessment):
+        if model := cell.model:
+            chosen, values = model.severity.fit, {}
+            for family, rival in model.severity.fits.items():
+                if rival is chosen:
+                    values[NAMES[family]] = model.plug_in
+                elif not on_boundary(rival) and bic(rival) <= bic(chosen) + RULED_OUT:
+                    loss = compound(model.frequency.distribution, rival.distribution)
+                    values[NAMES[family]] = loss.value_at_risk(assessment.settings.level)
+            least, *_, most = sorted([*values, NAMES[chosen.family]], key=values.__getitem__)
+            families = NAMES[chosen.family], least, most
+            rows.append([cell.name, *(x for family in families for x in (family, values[family]))])
+    columns = ["cell", "chosen", "plug_in", "lightest", "least", "heaviest", "most"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def sources_table(sources: pd.DataFrame, ranks: Mapping[str, int]) -> pd.DataFrame:
+    """The predictive capital of ``by_source``, with a column for each source."""
+    wide = sources.pivot(index="cell", columns="source", values="predictive")
+    wide = wide.loc[sorted(wide.index, key=ranks.__getitem__), sources["source"].unique()]
+    wide["change"] = wide.iloc[:, -1] / wide.iloc[:, 0] - 1
+    return wide.rename(columns=SOURCE_NAMES).rename_axis(columns=None).reset_index()
+
+
+def scenarios_table(assessment: Assessment) -> pd.DataFrame:
+    """The experts' pooled answers beside the model, as waits in years."""
+    rows = [
+        (cell.name, one.scenario.amount, one.scenario.years, one.data_years, one.blended_years)
+        for cell in ranked(assessment)
+        for one in (cell.model.comparisons if cell.model else ())
+    ]
+    columns = ["cell", "a_loss_over", "wait_by_experts", "wait_by_data", "wait_blended"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def totals_table(assessment: Assessment) -> pd.DataFrame:
+    """The predictive total under each dependence."""
+    rows = [(str(t.dependence), t.value, t.standard_error) for t in assessment.totals.values()]
+    return pd.DataFrame(rows, columns=["dependence", "predictive", "standard_error"])
+
+
+def allocation_table(assessment: Assessment) -> pd.DataFrame:
+    """Each cell's part of the total, by the chosen rule."""
+    shares, errors = assessment.allocation.shares, assessment.allocation.standard_errors
+    rows = [
+        (c.name, c.model.capital.predictive, shares[c.name], errors[c.name])
+        for c in ranked(assessment)
+        if c.model
+    ]
+    table = pd.DataFrame(rows, columns=["cell", "alone", "allocated", "standard_error"])
+    return table.assign(share=table["allocated"] / (assessment.total.predictive or math.nan))
+
+
+def show_rules(
+    page: Page, ranks: Mapping[str, int], allocations: list[Allocation], caption: str
+) -> None:
+    """Save each rule's shares and errors, and show them side by side in per cent."""
+    names = sorted(allocations[0].shares, key=ranks.__getitem__)
+    rows = [
+        (name, one.rule, one.shares[name], one.standard_errors[name])
+        for one in allocations
+        for name in names
+    ]
+    frame = pd.DataFrame(rows, columns=["cell", "rule", "allocated", "standard_error"])
+    shown = pd.DataFrame({"cell": [f"\u2060{ranks[name]}. {name}" for name in names]})
+    per_cent = 100 / (sum(allocations[0].shares.values()) or math.inf)
+    for rule, own in frame.groupby("rule", sort=False):
+        shown[rule] = [
+            f"{share * per_cent:.2f}\u00a0±\u00a0{error * per_cent:.2f}"
+            for share, error in zip(own["allocated"], own["standard_error"], strict=True)
+        ]
+    page.table(frame, "allocation_rules", caption, shown=shown)
+
+
+def settings_table(assessment: Assessment) -> pd.DataFrame:
+    """Every setting as it was used, and each file's hash."""
+    rows = [
+        (f"--{name.replace('_', '-')}".replace("--file", "file"), setting_text(name, value))
+        for name, value in asdict(assessment.settings).items()
+        if value not in (None, ()) and value is not False
+    ]
+    rows += [(f"SHA-256 of the {role}", digest) for role, digest in assessment.hashes.items()]
+    return pd.DataFrame(rows, columns=["setting", "value"])
+
+
+def setting_text(name: str, value: Any) -> str:
+    """A setting in full. Of a path only the file's name is given, since a report is passed on."""
+    if name in ("file", "experts", "external"):
+        return Path(value).name
+    if isinstance(value, tuple):
+        return "; ".join(value)
+    return "yes" if value is True else f"{value:.15g}" if isinstance(value, float) else str(value)

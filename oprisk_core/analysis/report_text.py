@@ -1,0 +1,142 @@
+"""The report's computed prose. Whatever comes from the user's files is escaped here."""
+
+import platform
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import fields
+from html import escape
+from importlib.metadata import version
+
+import pandas as pd
+
+from oprisk_core.analysis.assessment import Assessment
+from oprisk_core.analysis.doubts import SEVERITIES_APART
+from oprisk_core.analysis.example import LABEL
+from oprisk_core.analysis.report_tables import setting_text
+from oprisk_core.analysis.settings import Settings
+from oprisk_core.analysis.wording import amount, times
+from oprisk_core.display.page import show
+from oprisk_core.display.text import markdown_text
+
+_LITERAL = 'class="tex2jax_ignore mathjax_ignore"'
+_CELLS_UNFOLDED = 2
+
+
+def answer(assessment: Assessment) -> str:
+    """The capital, its interval and what they cover, in Markdown."""
+    settings, losses, total = assessment.settings, assessment.losses, assessment.total
+    n_cells = len(assessment.cells)
+    unit = markdown_text(losses.currency or "the loss file's own unit")
+    covered = f"from {settings.threshold:,.10g} up" if settings.threshold else "of every size"
+    joined = f", with {settings.dependence_of(settings.dependence)} between the {n_cells} cells"
+    parts = [
+        f"## Capital at {100 * settings.level:g}%: {amount(total.predictive)}"
+        + (" (incomplete)" if total.left_out else ""),
+        f"**95% interval: {amount(total.low)} to {amount(total.high)}.** Amounts are in {unit}.",
+        f"A year's losses exceed this once in {amount(1 / (1 - settings.level))} years. It covers "
+        f"losses {covered}{joined if n_cells > 1 else ''}, and rests on {len(losses.frame):,} of "
+        f"them over {amount(assessment.years)} years. It is the *predictive* value at risk, which "
+        "allows for doubt about the parameters (simulation error about "
+        f"{amount(100 * total.error, 1)}%). The *plug-in* figure, which takes the best fit to "
+        f"your own losses as exact, is {amount(total.plug_in)}.",
+    ]
+    if total.left_out:
+        parts.append(
+            f"**The total leaves out {len(total.left_out)} of the {n_cells} cells**, which could "
+            "not be modelled, so it is too low."
+        )
+    if basel := assessment.basel:
+        parts.append(f"Basel III standardised capital is {amount(basel.standardised.capital)}.")
+    return "\n\n".join([f"> **Synthetic data.** {LABEL}"] * settings.example + parts)
+
+
+def severity_range(rivals: pd.DataFrame) -> str:
+    """How far the choice of severity moves capital, from `rivals_table`, in Markdown."""
+    chosen, least, most = rivals[["plug_in", "least", "most"]].sum()
+    if not least:
+        return "The interval takes the severity's family as given."
+    up, down = most / chosen, chosen / least
+    if max(up, down) < 1.05:
+        return (
+            "The interval takes the severity's family as given. The other families tried are "
+            "ruled out by the losses, or give about the same capital."
+        )
+
+    def family(column: str, value: float) -> str:
+        if len(rivals) == 1:
+            return f"{amount(value)} with the {rivals[column].iloc[0]}"
+        return f"{amount(value)} with each cell's {column} family"
+
+    others = [family("heaviest", most)] * bool(up > 1) + [family("lightest", least)] * bool(
+        down > 1
+    )
+    fold = times(max(up, down)).replace(" times", "-fold")
+    strong = "**" if max(up, down) >= SEVERITIES_APART else ""
+    return (
+        f"{strong}The choice of severity moves capital {fold}, and the interval leaves that "
+        f"out.{strong} Plug-in capital{', summed over the cells,' if len(rivals) > 1 else ''} is "
+        f"{family('chosen', chosen)}, but {' and '.join(others)}. The losses rule none out."
+    )
+
+
+def choices(models: pd.DataFrame, ranks: Mapping[str, int]) -> str:
+    """Why each family was chosen, from `models_table`, with like cells together, in Markdown."""
+    lines = []
+    for part in ("frequency", "severity"):
+        families = models[part].str.partition(":")[0]
+        for (family, why), names in models.groupby([families, f"why_this_{part}"])["cell"]:
+            numbers = ", ".join(str(ranks[name]) for name in names)
+            where = f" in cell{'s' * (len(names) > 1)} {numbers}" * (len(names) < len(models))
+            lines.append(f"- The {part} is {family}{where}: {markdown_text(why)}.")
+    return "\n".join(lines)
+
+
+def scope(focus: Assessment, whole: Assessment) -> str:
+    """Which of the cells ``focus`` holds; the empty string if it holds every modelled one."""
+    if len(focus.models) == len(whole.models):
+        return ""
+    part, total = (sum(m.capital.predictive for m in a.models.values()) for a in (focus, whole))
+    return (
+        f"Shown for the largest {len(focus.models)} of {len(whole.models)} cells, which hold "
+        f"{part / (total or 1):.0%} of the summed capital."
+    )
+
+
+def show_warnings(assessment: Assessment) -> None:
+    """List the warnings, each under its point, with all but its largest cells folded away."""
+    items = [_warning(text) for text in assessment.warnings if text != LABEL]
+    body = f"<ul {_LITERAL}>\n{''.join(items)}</ul>" if items else "<p>None.</p>"
+    show({"text/html": body, "text/plain": "<warnings>"})
+
+
+def _warning(text: str) -> str:
+    opening, *cells = (escape(part) for part in re.split(r'(?<=\.) (?=In ")', text))
+    opening = re.sub(r"^(.+?[.:])(?= |$)", r"<strong>\1</strong>", opening, count=1)
+    if len(cells) > _CELLS_UNFOLDED + 1:
+        more = "<br>".join(cells[_CELLS_UNFOLDED:])
+        cells[_CELLS_UNFOLDED:] = []
+        cells[-1] += f"<details><summary>More cells, and what to do</summary>{more}</details>"
+    return f'<li style="margin:0.5em 0">{" ".join([opening, *cells])}</li>\n'
+
+
+def show_command(settings: Settings) -> None:
+    """Show the command that repeats the report, in the folder of its files."""
+    words = ["oprisk", "capital"]
+    for field in fields(settings):
+        value, flag = getattr(settings, field.name), f"--{field.name.replace('_', '-')}"
+        if value is True:
+            words.append(flag)
+        elif value != field.default:
+            for one in value if isinstance(value, tuple) else [value]:
+                words += [flag] * (field.name != "file") + [setting_text(field.name, one)]
+    command = escape(shlex.join([*words, "--report", "report"]))
+    page = f'<pre {_LITERAL} style="white-space:pre-wrap">{command}</pre>'
+    show({"text/html": page, "text/plain": "<command>"})
+
+
+def versions() -> pd.DataFrame:
+    """The software on which the figures depend."""
+    packages = ("oprisk-core", "numpy", "scipy", "pandas", "arviz-stats")
+    rows = [("Python", platform.python_version()), *((name, version(name)) for name in packages)]
+    return pd.DataFrame(rows, columns=["software", "version"])
