@@ -40,7 +40,7 @@ class Periods:
 
 def periods_of(dates: "pd.Series", start: datetime.date, end: datetime.date) -> Periods:
     """Cut a window into years; or into months, if it is short and the dates are more than years."""
-    monthly = years_between(start, end) < _YEARS_NEEDED and dates.dt.dayofyear.max() > 1
+    monthly = years_between(start, end) < _YEARS_NEEDED and dates.dt.day_of_year.max() > 1
     unit = "datetime64[M]" if monthly else "datetime64[Y]"
     first, last = np.array([start, end], dtype=unit)
     edges = np.arange(first, last + 2)

@@ -140,5 +140,14 @@ def blend_scenarios(
             after.append(float(np.exp(logs)))
     if len(before) > 1:
         kept = slice(0 if threshold else 1, None)
-        severity = Stretched(severity, tuple(before[kept]), tuple(after[kept]))
+        severity = Stretched(severity, *_filled_in(before[kept], after[kept]))
     return replace(frequency, rate=frequency.rate * factor**weight), severity  # type: ignore[type-var]
+
+
+def _filled_in(before: list[float], after: list[float]) -> list[tuple[float, ...]]:
+    """Add amounts within wide gaps, so that the map is nearly straight on log scales."""
+    points = [np.array([before[0], after[0]])]
+    for end in np.transpose([before, after])[1:]:
+        pieces = int(np.clip(np.log(end / points[-1]).max(), 1, 4))
+        points.extend(np.geomspace(points[-1], end, pieces + 1)[1:])
+    return [tuple(column) for column in np.transpose(points).tolist()]
