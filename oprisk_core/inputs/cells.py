@@ -16,10 +16,13 @@ Mask: TypeAlias = NDArray[np.bool_]
 _DIGITS_TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _MISSING = re.compile(
-    r"[-–—.?]*|n[./]?a\.?|nan|nat|<na>|\\n|null|none|nil|tb[acd]|unknown|missing|pending|#[^#\d]+0?!?",
+    r"[-–—.?]*|n[./]?a\.?|nan|nat|<na>|\\n|null|none|nil|tb[acd]|unknown|missing|pending"
+    r"|#[^#\d]+(\d!)?",
     re.IGNORECASE,
 )
-_VALUE = re.compile(r"[^\w,;|]*(?:[A-Za-z]{1,3}\W{0,2})?\d[\d\s.,'’/:T+eE-]*[^\d,;|\t]{0,5}")
+_VALUE = re.compile(
+    r"[^\w,;|\t]*(?:[A-Za-z]{1,3}[^\w,;|\t]{0,2})?\d[\d \xa0\u202f.,'’/:T+eE-]*[^\d,;|\t]{0,5}"
+)
 
 
 def tidy(text: str) -> str:

@@ -146,7 +146,7 @@ def currency_columns(table: Table, amount: int) -> list[int]:
     heading = f"{table.names[amount]} {table.units[amount]}"
     if currency_in(heading) or mentions(heading, _CONVERTED):
         # Amounts already converted: a currency column then describes the original amounts.
-        has_original = len(amount_columns(table)) > 1
+        has_original = sum(map(names_amount, table.names)) > 1
         found = [
             i
             for i in found

@@ -73,7 +73,7 @@ def read_dates(column: Column, order: str | None = None) -> Dates:
         if spelling is None:
             blank[where] = is_missing(shape)
         elif spelling.layout == "number":
-            spans[:, where] = _from_number(_fields(texts[where], spelling)[0])
+            spans[:, where] = _from_number(*_fields(texts[where], spelling))
         elif spelling.layout.startswith("open"):
             fields = _fields(texts[where], spelling)
             is_open[where], is_short[where] = True, spelling.layout == "open, short"
@@ -104,8 +104,8 @@ def precision(text: str) -> str | None:
     if spelling is None:
         return None
     if spelling.layout == "number":
-        number = _fields(np.array([text], dtype=object), spelling)[0]
-        return None if np.isnat(_from_number(number)[0]).all() else "number"
+        number = _fields(np.array([text], dtype=object), spelling)
+        return None if np.isnat(_from_number(*number)[0]).all() else "number"
     return "day" if len(spelling.fields) == 3 else "period"
 
 
@@ -123,9 +123,10 @@ def month_number(word: str) -> int | None:
 def _spelling(shape: str) -> _Spelling | None:
     if len(shape) > 60:
         return None
-    if number := re.fullmatch(r"[\s']*(\d{4,8})(?:[.,]0+|(?<=\d{5})[.,]\d+)?\s*", shape):
-        return _Spelling("number", (slice(*number.span(1)),))
     shape = _TIME.sub("", shape)
+    if number := re.fullmatch(r"[\s']*(\d{4,8})(?:[.,](\d+))?\s*", shape):
+        parts = (1, 2) if number[2] and len(number[1]) != 5 else (1,)  # a serial's is the time
+        return _Spelling("number", tuple(slice(*number.span(part)) for part in parts))
     figures, month, quarter = [], None, None
     for token in re.finditer(r"\d+|[^\W\d_]+", shape):
         if token[0].isdecimal():
@@ -146,8 +147,6 @@ def _spelling(shape: str) -> _Spelling | None:
         layouts = {"ny": "dmy", "nn": "dmy, short", "yn": "ymd", "y": "ym", "n": "ym"}
         layout = layouts.get(sizes)
         return _Spelling(layout, (figures[0], month, *figures[1:])) if layout else None
-    if re.fullmatch(r"\s*\d{8}\s*", shape):
-        return _Spelling("number", tuple(figures))
     if len(sizes) == 2 and not re.search(r"[-/年]", shape):
         return None  # 2020.5 may be a fraction of a year
     layout = {"ynn": "ymd", "nny": "open", "nnn": "open, short", "yn": "ym", "ny": "my"}.get(sizes)
@@ -185,8 +184,9 @@ def _from_fields(layout: str, fields: list[Any]) -> NDArray[np.datetime64]:
     return np.where(valid, [first, last], _NO_DATE)
 
 
-def _from_number(number: Any) -> NDArray[np.datetime64]:
+def _from_number(number: Any, fraction: Any = 0) -> NDArray[np.datetime64]:
     """Read 2020, a serial such as 43831, 202001 or 20200131: their ranges do not overlap."""
+    number = np.where(fraction == 0, number, 0)  # 2020.0 is a year; 2020.5 could be anything
     is_serial = (number >= _SERIALS[0]) & (number <= _SERIALS[1])
     return np.select(
         [is_serial, number >= 10**7, number >= 10**5, number >= 1000],

@@ -13,7 +13,7 @@ _MARKS = [
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
 # What other code pages look like as cp1252: runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[^\W\d][³¹¿¾¥£¯¨\ufffd][^\W\d]|\ufffd|[ðþýÐÞÝ]|[øèì][a-z]*[íáýš]"
+    r"[^\0-\x7f\xa0]{3}|[^\W\d][³¹¿¾¥£¯¨\ufffd][^\W\d]|\ufffd|[ðþýÐÞÝ]|[øèì][a-z]*[íáýš]"
 )
 _SAMPLE = 200_000
 
@@ -61,10 +61,20 @@ def _infer(data: bytes) -> tuple[str, str, tuple[str, ...]]:
     if _NOT_WESTERN.search(sample.decode(name, "replace")):
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-        name = best.encoding if best else name
+        foreign = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][@-\xff]*", sample))
+        fits = [match.encoding for match in from_bytes(foreign, cp_isolation=_CODE_PAGES)]
+        name = "cp1251" if _is_cyrillic(foreign) else next(iter(fits), name)
     note = (
         f"The file does not state its encoding, and was read as {name}. "
         "If labels look wrong, give --encoding."
     )
     return data.decode(name, "replace"), name, (note,)
+
+
+def _is_cyrillic(data: bytes) -> bool:
+    """Recognise Russian by its case and its vowels, where there is too little for statistics."""
+    text = data.decode("cp1251", "replace")
+    found = re.findall(r"[^\W\d_]+", text)
+    well_formed = all(re.fullmatch(r"[А-ЯЁ]?[а-яё]*|[А-ЯЁ]+", word) for word in found)
+    vowels = len(re.findall("[аеиоуыэюя]", text.lower())) / len(text)
+    return well_formed and 0.25 <= vowels < 0.55

@@ -75,6 +75,9 @@ def read_experts(
         )
         if not answered.any():
             raise ValueError("it holds no answers yet. Add a row for each")
+        for position, text in enumerate(bare):
+            if re.search(r"[a-df-z]", text, re.IGNORECASE):  # "6m" is not six million years
+                years.values[position] = np.nan
         _check_positive(sizes, amounts, answered, "an amount")
         _check_positive(waits, years, answered, "a number of years")
         _check_unit(table, size, amounts, answered, currency)
@@ -190,9 +193,10 @@ def _check_consistent(frame: "pd.DataFrame") -> None:
     for (cell, expert), own in frame.groupby(["cell", "expert"], sort=False):
         for low, high in pairwise(own.sort_values(["amount", "years"]).itertuples()):
             if high.years < low.years or (high.amount == low.amount and high.years != low.years):
+                first, second = sorted((low.Index, high.Index))
                 rule = "A larger loss cannot be the more frequent"
                 raise ValueError(
-                    f"rows {low.Index} and {high.Index} contradict each other: for {quoted(cell)}, "
+                    f"rows {first} and {second} contradict each other: for {quoted(cell)}, "
                     f"{quoted(expert)} expects a loss over {low.amount:,.10g} every {low.years:g} "
                     f"years and one over {high.amount:,.10g} every {high.years:g}. "
                     + (rule if high.amount > low.amount else "Each amount needs one answer")
