@@ -18,7 +18,7 @@ from oprisk_core.inference.fit import fit
 FEW_LOSSES = 50
 FEW_YEARS = 3
 #: Ratios and shares from which a warning is given.
-SEVERITIES_APART, WIDE_INTERVAL, DOMINANT_SHARE = 3, 100, 0.3
+SEVERITIES_APART, BEYOND_INTERVAL, WIDE_INTERVAL, DOMINANT_SHARE = 3, 1.5, 100, 0.3
 WAITS_APART, AMOUNTS_APART, EXTERNAL_APART = 100, 30, 10
 NOISY = 0.05
 #: A family that trails the chosen one by more than this in BIC is ruled out by the losses.
@@ -62,7 +62,7 @@ def doubts(cells: Sequence[Cell], settings: Settings) -> list[str]:
             "The expected shortfall is then infinite, and capital is an extreme extrapolation.",
         ),
         (
-            "The severity is a poor fit",
+            "A severity is a poor fit",
             _poor_fit,
             "Try another --severity, and check that --threshold is where recording starts.",
         ),
@@ -174,12 +174,14 @@ def _external_against_data(cell: Cell, model: CellModel) -> str | None:
 
 
 def _rivals(model: CellModel, level: float) -> str | None:
-    chosen, found = model.severity.fit, []
+    chosen, own, found = model.severity.fit, model.stages["internal"], []
     for name, rival in model.severity.fits.items():
         if rival is chosen or on_boundary(rival) or bic(rival) > bic(chosen) + RULED_OUT:
             continue
         value = compound(model.frequency.distribution, rival.distribution).value_at_risk(level)
-        if value and model.plug_in and (ratio := _apart(value, model.plug_in)) >= SEVERITIES_APART:
+        ratio = _apart(value, model.plug_in) if value and model.plug_in else 1
+        # A smaller gap matters too if the interval would give no hint of it.
+        if ratio >= (SEVERITIES_APART if own.low <= value <= own.high else BEYOND_INTERVAL):
             side = "as much" if value > model.plug_in else "less"
             found.append(f"{amount(value)} with the {NAMES[name]} ({times(ratio)} {side})")
     if not found:
@@ -220,8 +222,8 @@ def _poor_fit(_: Cell, model: CellModel) -> str | None:
     if not model.severity.poor:
         return None
     return (
-        f"the {NAMES[model.severity.fit.family]} misjudges the share of losses below some amount "
-        f"by {100 * model.severity.gap:.0f} percentage points"
+        f"the {NAMES[model.severity.fit.family]} fit misjudges the share of losses below some "
+        f"amount by {100 * model.severity.gap:.0f} percentage points"
     )
 
 

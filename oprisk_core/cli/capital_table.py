@@ -14,7 +14,7 @@ from oprisk_core.capital.severity import NAMES
 from oprisk_core.cli.terminal import print_table, tell
 from oprisk_core.display.text import number
 
-_UNITS = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
+_UNITS = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"))
 _FREQUENCIES = {"poisson": "Poisson", "negative-binomial": "negative binomial"}
 
 
@@ -87,7 +87,7 @@ def _answer(assessment: Assessment) -> None:
     _say(
         f"That is the predictive value at risk of a year's losses {covered}"
         f"{joined if len(assessment.models) > 1 else ''}. Its Monte Carlo error is about "
-        f"{amount(100 * total.error, 1)}%."
+        f"{amount(100 * total.error, 1)}%. The interval takes the severity's family as given."
     )
     left_out = ", ".join(f"{n:,} {reason}" for reason, n in losses.left_out.items() if n)
     _say(

@@ -80,6 +80,14 @@ def test_a_bank_with_no_usable_cell_is_refused(run):
         run(ledger({"a": 6, "b": 3}))
 
 
+def test_a_gpd_that_passes_for_a_lognormal_is_warned_of(run):
+    frame, truth = ledger({"a": 500}), oc.GPD(0.6, 30_000, 20_000)
+    frame["Amount"] = truth.sample(500, seed=1).round(2)
+    result = run(frame, threshold=20_000, severity="lognormal")
+    assert result.total.high < oc.compound(oc.Poisson(50), truth).value_at_risk()
+    assert "with the GPD" in warning(result, "severities disagree")
+
+
 def test_a_part_year_counts_for_its_length(run):
     result = run(ledger({"a": 300}, first="2023-01-01", days=546), start="2023", end="2024-06")
     assert result.years == pytest.approx(1 + 182 / 366)

@@ -64,9 +64,16 @@ def test_the_experts_weight_means_the_same_for_any_number_of_losses(n):
     alone = cell(n)
     for times, weight, expected in [(16, 0.25, 2), (16, 0.5, 4), (1 / 2, 0.25, 0.84), (1, 0.5, 1)]:
         blended = cell(n, scenarios=scenarios(alone, times), expert_weight=weight)
-        assert blended.capital.predictive / alone.capital.predictive == pytest.approx(
-            expected, rel=0.15
-        )
+        # Small losses move less, and at 4,000 a year they are over half of capital.
+        least = expected**0.6 if n > 1_000 else expected
+        low, high = sorted([least, expected])
+        assert 0.85 * low < blended.capital.predictive / alone.capital.predictive < 1.15 * high
+        if times == 16:
+            rarest = blended.comparisons[-1]
+            way = np.log(
+                np.array([rarest.blended_years, rarest.scenario.years]) / rarest.data_years
+            )
+            assert way[0] / way[1] == pytest.approx(weight, abs=0.1)
         assert blended.plug_in == alone.plug_in
 
 
