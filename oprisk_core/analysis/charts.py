@@ -20,20 +20,22 @@ if TYPE_CHECKING:
 _PANELS_IN_A_ROW = 2
 
 
-def cell_label(rank: int, name: str, width: int = 36) -> str:
+def cell_label(rank: int, name: str, width: int = 40) -> str:
     r"""A cell's number and name for a figure; only its number, if the font cannot draw the name.
 
     Examples
     --------
-    >>> cell_label(1, "_$x$"), cell_label(2, "内部欺诈"), cell_label(3, "Retail / Fraud", width=9)
-    ('1. _\\$x\\$', 'Cell 2', '3. Reta…raud')
+    >>> cell_label(1, "_$x$"), cell_label(2, "内部欺诈"), cell_label(3, "Retail / Fraud", width=13)
+    ('1. _\\$x\\$', 'Cell 2', '3. Reta… / Fraud')
     """
     from matplotlib import font_manager
 
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     name = " ".join(name.split())
-    if len(name) > width:  # both ends are kept, since a name may join two columns
-        name = f"{name[: width // 2].rstrip()}…{name[-((width - 1) // 2) :].lstrip()}"
+    if len(name) > width:
+        parts = name.split(" / ", 1)  # a name may join two columns, and each keeps its start
+        room = (width - 3 * (len(parts) - 1)) // len(parts)
+        name = " / ".join(p if len(p) <= room else f"{p[: room - 1].rstrip()}…" for p in parts)
     for letter in name:
         backwards = unicodedata.bidirectional(letter) in ("R", "AL")
         if backwards or not font.get_char_index(ord(letter)):
@@ -78,7 +80,8 @@ def _intervals(axes: "Axes", rows: pd.DataFrame, labels: Sequence[str]) -> None:
     band = {"color": colour, "alpha": 0.35, "linewidth": 6, "label": "95% interval"}
     axes.hlines(places, figures["low"], figures["high"], **band)  # type: ignore[arg-type]
     axes.plot(figures["predictive"], places, "o", color=colour, markersize=6, label="predictive")
-    axes.plot(figures["plug_in"], places, "|", color="black", markersize=10, label="plug-in")
+    if figures["plug_in"].notna().any():
+        axes.plot(figures["plug_in"], places, "|", color="black", markersize=10, label="plug-in")
     axes.set_yticks(places, labels)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     if figures.notna().any(axis=None):

@@ -28,11 +28,11 @@ def fit_figure(amounts: np.ndarray, severity: SeverityChoice, once_in: float) ->
 
     The tail plot reaches down to ``once_in``, the chance of the one loss that sets capital.
     """
-    figure, (qq, tail, excess) = subplots(1, 3, height=2.7)
+    figure, (qq, tail, excess) = subplots(1, 3, height=2.9)
     n = len(amounts)
     # Every one of the largest losses is drawn, and ever fewer of the smaller ones.
-    ranks = np.union1d(np.geomspace(1, n, _MOST_POINTS).round(), np.linspace(1, n, 50).round())
-    ranks = ranks.astype(int)
+    spread = np.append(np.geomspace(1, n, _MOST_POINTS), np.linspace(1, n, 50))
+    ranks = np.unique(spread.round().astype(int))
     seen, chances = amounts[n - ranks], (ranks - 0.5) / n
     dots = {"color": COLOURS["internal"], "marker": "o", "markersize": 2.5, "linestyle": ""}
     chosen = severity.fit
@@ -61,6 +61,7 @@ def fit_figure(amounts: np.ndarray, severity: SeverityChoice, once_in: float) ->
     for axes in (qq, tail, excess):
         axes.set(xscale="log", yscale="log")
         log_money_axis(axes, "x", ticks=4)
+    figure.legend(*tail.get_legend_handles_labels(), loc="outside upper right", ncols=4)
     log_money_axis(qq, "y")
     log_money_axis(excess, "y")
     return figure
@@ -72,7 +73,6 @@ def _tails(axes: "Axes", severity: SeverityChoice, least: float) -> None:
         (colour, dashes), width = FAMILY_STYLES[family], 1.9 if fitted is severity.fit else 1.1
         amounts = np.minimum(fitted.distribution.isf(chances), 1e30)
         axes.plot(amounts, chances, dashes, color=colour, linewidth=width, label=NAMES[family])
-    axes.legend(loc="lower left", fontsize=7.5, handlelength=1.6, borderaxespad=0.9)
 
 
 def log_money_axis(axes: "Axes", side: str, ticks: int = 6) -> None:

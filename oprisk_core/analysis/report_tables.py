@@ -1,45 +1,23 @@
-"""The report's tables. Cells are numbered from the largest capital down, as in its figures."""
+"""The report's tables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oprisk_core.aggregation.annual_loss import compound
 from oprisk_core.analysis.assessment import Assessment
-from oprisk_core.analysis.cells import Cell
+from oprisk_core.analysis.cells import WHOLE, Cell
 from oprisk_core.analysis.doubts import RULED_OUT
-from oprisk_core.analysis.wording import amount, once_in
 from oprisk_core.capital.allocation import Allocation
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
-from oprisk_core.display import Page, number
-from oprisk_core.display.tables import Format, as_csv, formatted
+from oprisk_core.display import number
 
 SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts": "with experts"}
-_HEADINGS = {
-    "wait_by_experts": "experts",
-    "wait_by_data": "data",
-    "wait_blended": "blended",
-    "plug_in": "plug-in",
-    "shortfall": "expected shortfall",
-    "bic": "BIC gap",
-    "dropped": "left out, a year",
-    "standard_error": "simulation error",
-}
-_FORMATS: dict[str, Format] = {
-    "losses": ",",
-    "rows": ",",
-    "bic": lambda gap: f"{gap:+.1f}" if gap else "chosen",
-    "share": ".1%",
-    "change": "+.0%",
-    "standard_error": lambda error: amount(error, 1) if error else "none",
-    "wait_by_experts": once_in,
-    "wait_by_data": once_in,
-    "wait_blended": once_in,
-}
 
 
 def ranked(assessment: Assessment) -> list[Cell]:
@@ -47,25 +25,13 @@ def ranked(assessment: Assessment) -> list[Cell]:
     return sorted(assessment.cells, key=lambda c: -c.model.capital.predictive if c.model else 1)
 
 
-def save_table(page: Page, frame: pd.DataFrame, name: str) -> None:
-    """Save a table that is too long or too wide to show."""
-    page.save(f"tables/{page.name}/{name}.csv", as_csv(frame))
-
-
-def show_table(
-    page: Page, ranks: Mapping[str, int], frame: pd.DataFrame, name: str, caption: str
-) -> None:
-    """Save a table as it is, and show it rounded, with no empty column and no repeated name."""
-    frame = frame.reset_index(drop=True)
-    shown = formatted(frame, {column: _FORMATS.get(column, amount) for column in frame})
-    if "cell" in frame:
-        labels = frame["cell"].map(lambda cell: f"{ranks[cell]}. {cell}")
-        # The word joiner keeps a column of numbered names from being set to the right.
-        labels = ("\u2060" + labels).where(~labels.duplicated(), "")
-        shown["cell"] = labels.to_numpy() if len(ranks) > 1 else ""
-    shown = shown.loc[:, (shown != "").any()]
-    shown.columns = [_HEADINGS.get(column, column.replace("_", " ")) for column in shown]
-    page.table(frame, name, caption, shown=shown)
+def as_one_cell(assessment: Assessment) -> Cell:
+    """All the bank's own losses, modelled together without any other source."""
+    amounts = np.concatenate([cell.amounts for cell in assessment.cells])
+    period = np.concatenate([cell.period for cell in assessment.cells])
+    order = np.argsort(amounts, kind="stable")
+    whole = Cell(WHOLE, amounts[order], period[order], assessment.periods)
+    return whole.modelled(assessment.settings)
 
 
 def capital_table(assessment: Assessment) -> pd.DataFrame:
@@ -121,10 +87,10 @@ def models_table(assessment: Assessment) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def rivals_table(assessment: Assessment) -> pd.DataFrame:
+def rivals_table(cells: Sequence[Cell], level: float) -> pd.DataFrame:
     """Plug-in capital under the chosen severity, and its range over those not ruled out."""
     rows = []
-    for cell in ranked(assessment):
+    for cell in cells:
         if model := cell.model:
             chosen, values = model.severity.fit, {}
             for family, rival in model.severity.fits.items():
@@ -132,7 +98,7 @@ def rivals_table(assessment: Assessment) -> pd.DataFrame:
                     values[NAMES[family]] = model.plug_in
                 elif not on_boundary(rival) and bic(rival) <= bic(chosen) + RULED_OUT:
                     loss = compound(model.frequency.distribution, rival.distribution)
-                    values[NAMES[family]] = loss.value_at_risk(assessment.settings.level)
+                    values[NAMES[family]] = loss.value_at_risk(level)
             least, *_, most = sorted([*values, NAMES[chosen.family]], key=values.__getitem__)
             families = NAMES[chosen.family], least, most
             rows.append([cell.name, *(x for family in families for x in (family, values[family]))])
@@ -177,31 +143,29 @@ def allocation_table(assessment: Assessment) -> pd.DataFrame:
     return table.assign(share=table["allocated"] / (assessment.total.predictive or math.nan))
 
 
-def show_rules(
-    page: Page, ranks: Mapping[str, int], allocations: list[Allocation], caption: str
-) -> None:
-    """Save each rule's shares and errors, and show them side by side in per cent."""
-    names = sorted(allocations[0].shares, key=ranks.__getitem__)
+def rules_table(allocations: Sequence[Allocation], ranks: Mapping[str, int]) -> pd.DataFrame:
+    """Each cell's part of one total by each rule."""
     rows = [
         (name, one.rule, one.shares[name], one.standard_errors[name])
         for one in allocations
-        for name in names
+        for name in sorted(one.shares, key=ranks.__getitem__)
     ]
-    frame = pd.DataFrame(rows, columns=["cell", "rule", "allocated", "standard_error"])
-    shown = pd.DataFrame({"cell": [f"\u2060{ranks[name]}. {name}" for name in names]})
-    per_cent = 100 / (sum(allocations[0].shares.values()) or math.inf)
-    for rule, own in frame.groupby("rule", sort=False):
-        shown[rule] = [
-            f"{share * per_cent:.2f}\u00a0±\u00a0{error * per_cent:.2f}"
-            for share, error in zip(own["allocated"], own["standard_error"], strict=True)
-        ]
-    page.table(frame, "allocation_rules", caption, shown=shown)
+    return pd.DataFrame(rows, columns=["cell", "rule", "allocated", "standard_error"])
+
+
+def rules_side_by_side(rules: pd.DataFrame, total: float) -> pd.DataFrame:
+    """A `rules_table` as text, in per cent of the total, with a column for each rule."""
+    wide = pd.DataFrame({"cell": rules["cell"].unique()})
+    for rule, own in rules.groupby("rule", sort=False):
+        per_cent = 100 * own[["allocated", "standard_error"]].to_numpy() / (total or math.inf)
+        wide[rule] = [f"{share:.1f}\u00a0±\u00a0{error:.1f}" for share, error in per_cent]
+    return wide
 
 
 def settings_table(assessment: Assessment) -> pd.DataFrame:
     """Every setting as it was used, and each file's hash."""
     rows = [
-        (f"--{name.replace('_', '-')}".replace("--file", "file"), setting_text(name, value))
+        (name.replace("_", " "), setting_text(name, value))
         for name, value in asdict(assessment.settings).items()
         if value not in (None, ()) and value is not False
     ]

@@ -11,9 +11,10 @@ from importlib.metadata import version
 import pandas as pd
 
 from oprisk_core.analysis.assessment import Assessment
+from oprisk_core.analysis.cells import Cell
 from oprisk_core.analysis.doubts import SEVERITIES_APART
 from oprisk_core.analysis.example import LABEL
-from oprisk_core.analysis.report_tables import setting_text
+from oprisk_core.analysis.report_tables import rivals_table, setting_text
 from oprisk_core.analysis.settings import Settings
 from oprisk_core.analysis.wording import amount, times
 from oprisk_core.display.page import show
@@ -29,17 +30,17 @@ def answer(assessment: Assessment) -> str:
     n_cells = len(assessment.cells)
     unit = markdown_text(losses.currency or "the loss file's own unit")
     covered = f"from {settings.threshold:,.10g} up" if settings.threshold else "of every size"
-    joined = f", with {settings.dependence_of(settings.dependence)} between the {n_cells} cells"
+    joined = f", with {settings.dependence_of(settings.dependence)} between the cells"
     parts = [
         f"## Capital at {100 * settings.level:g}%: {amount(total.predictive)}"
         + (" (incomplete)" if total.left_out else ""),
         f"**95% interval: {amount(total.low)} to {amount(total.high)}.** Amounts are in {unit}.",
-        f"A year's losses exceed this once in {amount(1 / (1 - settings.level))} years. It covers "
-        f"losses {covered}{joined if n_cells > 1 else ''}, and rests on {len(losses.frame):,} of "
-        f"them over {amount(assessment.years)} years. It is the *predictive* value at risk, which "
-        "allows for doubt about the parameters (simulation error about "
-        f"{amount(100 * total.error, 1)}%). The *plug-in* figure, which takes the best fit to "
-        f"your own losses as exact, is {amount(total.plug_in)}.",
+        f"By this model, a year's losses exceed that once in {amount(1 / (1 - settings.level))} "
+        f"years. It covers losses {covered}{joined if n_cells > 1 else ''}. It rests on "
+        f"{len(losses.frame):,} losses over {amount(assessment.years)} years. It is the "
+        "*predictive* value at risk, which allows for doubt about the parameters (simulation "
+        f"error about {amount(100 * total.error, 1)}%). The *plug-in* figure, which takes the "
+        f"best fit to your own losses as exact, is {amount(total.plug_in)}.",
     ]
     if total.left_out:
         parts.append(
@@ -53,31 +54,49 @@ def answer(assessment: Assessment) -> str:
 
 def severity_range(rivals: pd.DataFrame) -> str:
     """How far the choice of severity moves capital, from `rivals_table`, in Markdown."""
-    chosen, least, most = rivals[["plug_in", "least", "most"]].sum()
-    if not least:
-        return "The interval takes the severity's family as given."
-    up, down = most / chosen, chosen / least
-    if max(up, down) < 1.05:
+    ratio, figures = _spread(rivals)
+    if ratio < 1.05:
         return (
             "The interval takes the severity's family as given. The other families tried are "
             "ruled out by the losses, or give about the same capital."
         )
+    strong = "**" if ratio >= SEVERITIES_APART else ""
+    return (
+        f"{strong}The choice of severity moves capital {_fold(ratio)}, and the interval leaves "
+        f"that out.{strong} Plug-in capital{', summed over the cells,' * (len(rivals) > 1)} is "
+        f"{figures}. The losses rule out none of these."
+    )
+
+
+def unsplit(whole: Cell, level: float) -> str:
+    """What the same losses give as one cell, in Markdown; nothing if one severity fits badly."""
+    if whole.model is None or whole.model.severity.poor:
+        return ""
+    ratio, figures = _spread(rivals_table([whole], level))
+    text = f"Not split into cells, your own losses give {amount(whole.model.capital.predictive)}."
+    if ratio >= SEVERITIES_APART:
+        text += f" The severity moves that {_fold(ratio)}: the plug-in figure is {figures}."
+    return text
+
+
+def _fold(ratio: float) -> str:
+    return times(ratio).replace(" times", "-fold")
+
+
+def _spread(rivals: pd.DataFrame) -> tuple[float, str]:
+    """The largest factor between the chosen families' capital and the others', and the figures."""
+    chosen, least, most = rivals[["plug_in", "least", "most"]].sum()
 
     def family(column: str, value: float) -> str:
         if len(rivals) == 1:
             return f"{amount(value)} with the {rivals[column].iloc[0]}"
         return f"{amount(value)} with each cell's {column} family"
 
-    others = [family("heaviest", most)] * bool(up > 1) + [family("lightest", least)] * bool(
-        down > 1
-    )
-    fold = times(max(up, down)).replace(" times", "-fold")
-    strong = "**" if max(up, down) >= SEVERITIES_APART else ""
-    return (
-        f"{strong}The choice of severity moves capital {fold}, and the interval leaves that "
-        f"out.{strong} Plug-in capital{', summed over the cells,' if len(rivals) > 1 else ''} is "
-        f"{family('chosen', chosen)}, but {' and '.join(others)}. The losses rule none out."
-    )
+    others = [
+        family(*case) for case in [("heaviest", most), ("lightest", least)] if case[1] != chosen
+    ]
+    ratio = max(most / chosen, chosen / least) if least else 1.0
+    return ratio, f"{family('chosen', chosen)}, but {' and '.join(others)}"
 
 
 def choices(models: pd.DataFrame, ranks: Mapping[str, int]) -> str:
@@ -98,7 +117,7 @@ def scope(focus: Assessment, whole: Assessment) -> str:
         return ""
     part, total = (sum(m.capital.predictive for m in a.models.values()) for a in (focus, whole))
     return (
-        f"Shown for the largest {len(focus.models)} of {len(whole.models)} cells, which hold "
+        f"Shown for {len(focus.models)} of the {len(whole.models)} cells, from the largest down: "
         f"{part / (total or 1):.0%} of the summed capital."
     )
 
