@@ -1,6 +1,7 @@
 """Finding the amount, date and currency columns by their usual names and their content."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +37,7 @@ _CURRENCY = re.compile(r"currency|ccy|curr?|\w*wa?e?hrung|devise|moneda|divisa|m
 _ORIGINAL = re.compile(r"orig(inal)?|local|transaction|txn|source")
 _CONVERTED = re.compile(r"reporting|base|converted|equivalent|group")
 _SCALE = re.compile(
-    r"(?i:\b(thousands?|millions?|billions?|mio|mn|bn|tsd|[km])\b)|000|\b[kKmMT](EUR|USD|GBP|CHF)"
+    r"(?i:\b(thousands?|millions?|billions?|mio|mn|bn|tsd|[km])\b)|(?<![02-9])000|\b[kKmMT](EUR|USD|GBP|CHF)"
 )
 
 
@@ -48,6 +49,8 @@ def mentions(name: str, pattern: re.Pattern[str]) -> bool:
 def names_amount(name: str) -> bool:
     """Say whether a heading is a usual one for the size of a loss."""
     if mentions(name, _NOT_AMOUNT) or "%" in name or "#" in name:
+        return False
+    if words(name)[-1:] in (("event",), ("incident",)) and "per" not in words(name):
         return False
     if mentions(name, _RECOVERY) and not mentions(name, _OF_THE_LOSS):
         return False
@@ -114,9 +117,16 @@ def only(table: Table, candidates: list[int], what: str, flag: str) -> int:
 
 
 def date_column(table: Table, column: int) -> Column:
-    """Return the dates, joining a year to the month and the day where each has a column."""
+    """Return the dates, joining a year to its quarter, month or day where these have columns."""
     dates = table.column(column)
     plain = [" ".join(words(name)) for name in table.names]
+    if plain[column] == "year" and "quarter" in plain and "month" not in plain:
+        quarters = table.texts(plain.index("quarter"))
+        if all(re.fullmatch("[Qq]?[1-4]?", text) for text in set(quarters)):
+            joined = [
+                f"{y} Q{q[-1]}" if q else y for y, q in zip(dates.texts, quarters, strict=True)
+            ]
+            return replace(dates, texts=np.array(joined, dtype=object))
     if plain[column] != "year" or "month" not in plain:
         return dates
     parts = [plain.index(name) for name in ("year", "month", "day") if name in plain]

@@ -8,7 +8,9 @@ from oprisk_core.inputs.cells import key, quoted
 # ISO 4217 codes, without those that are also common words, such as ALL, TOP and CUP.
 _CODES = """AED ARS AUD BDT BGN BHD BRL CAD CHF CLP CNY COP CZK DKK DZD EGP EUR GBP GHS HKD HRK HUF
 IDR ILS INR ISK JOD JPY KES KRW KWD KZT LKR MAD MUR MXN MYR NGN NOK NZD OMR PEN PHP PKR PLN QAR RON
-RSD RUB SAR SEK SGD THB TND TRY TWD UAH USD UYU VND XAF XOF ZAR"""
+RSD RUB SAR SEK SGD THB TND TRY TWD UAH USD UYU VND XAF XOF ZAR AFN AOA AZN BBD BMD BND BSD BWP BYN
+CRC DOP ETB FJD GMD GTQ GYD HNL IQD IRR JMD KGS KHR KYD LBP LYD MDL MGA MKD MMK MNT MOP MWK MZN NAD
+NPR PAB PGK PYG RWF TTD TZS UGX UZS VES XCD XPF ZMW"""
 # What each sign can stand for. The first is what it means beside other signs in one column.
 _SIGNS = {
     "$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD BRL UYU",
@@ -107,4 +109,8 @@ def one_currency(*sources: Mapping[str, str]) -> str | None:
     if not seen:
         return None
     sign, _, codes = min(seen, key=lambda entry: len(entry[2]))
-    return codes[0] if len(codes) == 1 else "GBP" if sign == "£" else sign
+    return (
+        codes[0]
+        if len(codes) == 1
+        else {"£": "GBP", "dollar": "$", "dollars": "$"}.get(key(sign), sign)
+    )

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice, tee
+from itertools import chain, islice, tee
 from typing import Any
 
 import numpy as np
@@ -42,11 +42,11 @@ def split_text(text: str) -> tuple[Texts, Any, str]:
 
 def rectangle(rows: list[list[str]]) -> Texts:
     """Pad rows to one length. Equal texts share one object, which saves most of the memory."""
-    width = max(1, *map(len, rows))
-    flat: list[str] = []
-    for row in rows:
-        flat += row if len(row) == width else row + [""] * (width - len(row))
-    codes, texts = distinct(np.array(flat, dtype=object))
+    lengths = set(map(len, rows))
+    width = max(1, *lengths)
+    if lengths != {width}:
+        rows = [row + [""] * (width - len(row)) for row in rows]
+    codes, texts = distinct(np.fromiter(chain.from_iterable(rows), object, width * len(rows)))
     return texts[codes].reshape(len(rows), width)
 
 
@@ -67,7 +67,7 @@ def _find_separator(text: str) -> str:
         headed = any(len(row) == usual and not any(map(is_value, row)) for row in rows)
         if not headed and separator in ", " and all(map(_is_lone_number, lines[1:])):
             return 0
-        return len(figures) + 2 * headed
+        return (len(figures) + 2 * headed) * (2 if headed and separator in "\t;|" else 1)
 
     best = max("\t;|,", key=score)
     if score(best):

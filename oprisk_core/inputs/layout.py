@@ -6,7 +6,7 @@ from functools import partial
 
 from oprisk_core.inputs import columns
 from oprisk_core.inputs.amounts import is_amount
-from oprisk_core.inputs.cells import is_value, quoted
+from oprisk_core.inputs.cells import Mask, is_value, key, quoted
 from oprisk_core.inputs.dates import precision
 from oprisk_core.inputs.grid import Grid
 from oprisk_core.inputs.table import Table, check_widths, find_table, same_name
@@ -102,6 +102,21 @@ def _merit(table: Table, roles: Sequence[Callable[[str], bool]]) -> tuple[int, .
     )
     named = sum(any(map(role, table.names)) for role in roles[2:])
     return 1, not table.grid.hidden, bool(dates), by_day, named
+
+
+def check_one_table(layout: Layout, text: Mask) -> None:
+    """Refuse rows of ``text`` that head a second table with its columns in another order."""
+    if layout.date is None:
+        return
+    table, wanted = layout.table, (layout.amount, layout.date, *layout.by)
+    names = [key(table.names[column]) for column in wanted]
+    for position in table.positions[text]:
+        row = list(map(key, table.grid.cells[position]))
+        if all(names) and set(names) <= set(row) and [row[column] for column in wanted] != names:
+            raise ValueError(
+                f"row {position + 1} starts a second table, with its columns in another order. "
+                "Make the two into one"
+            )
 
 
 def _rows_above(layout: Layout) -> list[str]:

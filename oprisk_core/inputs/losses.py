@@ -16,7 +16,7 @@ from oprisk_core.inputs.columns import date_column
 from oprisk_core.inputs.dates import Dates, read_dates
 from oprisk_core.inputs.grid import Column
 from oprisk_core.inputs.labels import UNLABELLED, read_labels
-from oprisk_core.inputs.layout import Layout, find_layout
+from oprisk_core.inputs.layout import Layout, check_one_table, find_layout
 from oprisk_core.inputs.money import find_currency, scale_notes
 from oprisk_core.inputs.source import naming, read_bytes, read_grids
 from oprisk_core.inputs.totals import find_totals
@@ -165,12 +165,13 @@ def _not_losses(
     table, values = layout.table, amounts.values
     undated = np.isnat(dates.first) if dates else np.zeros(len(values), dtype=bool)
     read = [layout.amount] if layout.date is None else [layout.amount, layout.date]
-    totals, notes = find_totals(table, values, undated, read, layout.by)
+    totals, notes = find_totals(table, values, dates, read, layout.by)
     column = table.column(layout.amount)
     # Footnotes, section titles and repeated headings have neither a date nor an amount.
     text = np.isnan(values) & undated
     if not dates:
         text = column.texts == table.grid.cells[table.header, layout.amount]
+    check_one_table(layout, text)
     if (unreadable := amounts.unreadable & ~totals & ~text).any():
         raise ValueError(
             f"{column.cite(np.argmax(unreadable))} is not an amount{_others(unreadable)}. "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from oprisk_core.inputs.cells import Mask, distinct, words
 from oprisk_core.inputs.table import Table
 
-#: Grades of wording: none; "Total outage"; "Total 2020"; "Subtotal Retail".
+#: Grades of wording: none; "Total outage"; "Total 2020" or "Retail subtotal"; "Grand total".
 NONE, MENTION, BARE, CERTAIN = range(4)
 
 # A column without any of these is not looked at row by row.
@@ -41,7 +41,9 @@ def grade_rows(
         everything = "\n".join(texts.tolist()).lower()
         if stems := [stem for stem in _STEMS.split("|") if stem in everything]:
             codes, written = distinct(texts)
-            search = re.compile("|".join(stems), re.IGNORECASE).search
+            # "Account" and "consumer" are too common to grade one by one.
+            starts = (rf"\b{stem}" if stem in ("count", "sum") else stem for stem in stems)
+            search = re.compile("|".join([*starts, "summe"]), re.IGNORECASE).search
             grades = np.array([_grade(text) if search(text) else NONE for text in written])[codes]
             bare = np.flatnonzero(grades == BARE)
             if _is_category(bare, texts, values):
@@ -62,10 +64,10 @@ def _grade(text: str) -> int:
     parts = words(re.sub(r"\b(sub|grand|sous)[- ]+(?=tota)", r"\1", text.lower()))
     if not any(map(_TOTAL.fullmatch, parts)):
         return NONE
+    others = sum(not (_TOTAL.fullmatch(part) or _FILLER.fullmatch(part)) for part in parts)
     if _SURE.fullmatch(parts[0]) or _SURE.fullmatch(parts[-1]):
-        return CERTAIN
-    bare = all(_TOTAL.fullmatch(part) or _FILLER.fullmatch(part) for part in parts)
-    return BARE if bare else MENTION
+        return CERTAIN if not others else BARE if others <= 2 else MENTION
+    return MENTION if others else BARE
 
 
 def _is_category(

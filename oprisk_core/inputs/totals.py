@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oprisk_core.inputs.cells import Mask, distinct, groups, name_rows
+from oprisk_core.inputs.dates import Dates
 from oprisk_core.inputs.sums import Sums, closing_rows
 from oprisk_core.inputs.table import Table
 from oprisk_core.inputs.total_words import BARE, CERTAIN, NONE, grade_rows, group_name
@@ -27,6 +28,7 @@ class _Looks:
     wording: NDArray[np.intp]
     in_label: Mask
     undated: Mask
+    coarse: Mask  # a year or a month alone, where most rows have a day
     gaps: Mask  # by row, for each describing column that is usually filled
 
     @property
@@ -35,24 +37,24 @@ class _Looks:
 
     @property
     def odd(self) -> Mask:
-        return self.sparse | self.undated | (self.wording > NONE)
+        return self.sparse | self.undated | self.coarse | (self.wording > NONE)
 
     @property
     def detailed(self) -> Mask:
         """Rows with a reference and a description of their own: losses, whatever they add up to."""
-        full = ~self.sparse & ~self.undated & (self.gaps.shape[1] > 1)
+        full = ~self.sparse & ~self.undated & ~self.coarse & (self.gaps.shape[1] > 1)
         return full & (self.wording < BARE) & ~self.in_label
 
     @property
     def telling(self) -> Mask:
         """Rows so unlike a loss that any sum confirms them as totals."""
         emptied = self.sparse & ((self.wording > NONE) | self.gaps.all(axis=1))
-        return self.undated | (self.wording == BARE) | emptied
+        return self.undated | self.coarse | (self.wording == BARE) | emptied
 
     def kinds(self, among: Mask) -> list[NDArray[np.intp]]:
         """Group the rows that stand out in the same way."""
         rows = np.flatnonzero(among & self.odd)
-        traits = np.column_stack([self.gaps[rows], self.undated[rows], self.wording[rows] > NONE])
+        traits = np.column_stack([self.gaps, self.undated, self.coarse, self.wording > NONE])[rows]
         packed = np.array([row.tobytes() for row in np.packbits(traits, axis=1)], dtype=object)
         return [rows[members] for members in groups(distinct(packed)[0])]
 
@@ -60,7 +62,7 @@ class _Looks:
 def find_totals(
     table: Table,
     values: NDArray[np.float64],
-    undated: Mask,
+    dates: Dates | None,
     read: Collection[int],
     by: Collection[int],
 ) -> tuple[Mask, list[str]]:
@@ -73,10 +75,18 @@ def find_totals(
         return has_amount, []
     usual = np.flatnonzero(table.filled[has_amount].mean(axis=0) >= 0.5)
     describing = [int(column) for column in usual if column not in read]
-    looks = _Looks(*grade_rows(table, values, by), undated, ~table.filled[:, describing])
+    undated, coarse = np.zeros((2, len(values)), dtype=bool)
+    if dates:
+        undated, periods = np.isnat(dates.first), dates.last > dates.first
+        coarse = periods & ((dates.last == dates.first).sum() > periods.sum())
+    looks = _Looks(*grade_rows(table, values, by), undated, coarse, ~table.filled[:, describing])
     totals = _by_label(looks, values)
     if kinds := looks.kinds(has_amount):
         labels = _group_labels(table, describing)
+        if dates:
+            labels += [
+                distinct(dates.first.astype(f"M8[{unit}]").view(np.int64))[0] for unit in "YM"
+            ]
         for _ in range(3):  # subtotals, then the totals of those, then the grand total
             found = _by_kind(looks, Sums.of(values, totals, labels), kinds, totals)
             totals |= found
@@ -85,7 +95,7 @@ def find_totals(
     totals[_by_chain(looks, values, totals)] = True
     ends, doubtful = _at_the_ends(looks, values, totals)
     totals |= ends
-    doubtful = (doubtful | (looks.wording == BARE)) & has_amount & ~totals
+    doubtful = (doubtful | coarse | (looks.wording == BARE)) & has_amount & ~totals
     if not doubtful.any():
         return totals, []
     return totals, [
@@ -121,13 +131,14 @@ def _by_kind(looks: _Looks, sums: Sums, kinds: Sequence[Any], totals: Mask) -> M
         if not len(rows := members[~totals[members]]):
             continue
         grouped = sums.of_a_group(rows)
-        added = np.max([sums.of_a_run(rows), sums.of_the_rest(rows), grouped], axis=0)
+        runs = sums.of_a_run(rows)
+        added = np.max([runs, sums.of_the_rest(rows), grouped], axis=0)
         hits, known = rows[added > 0], len(members) - len(rows)
-        if 2 * (len(hits) + known) > len(members) and (known or added.max() > 1):
-            alone = (
-                telling[hits] | _is_uneven(sums.values[hits]) | (sparse[hits] & (added.max() > 2))
-            )
-            found[hits[(len(hits) + known > 1) | (alone & ~detailed[hits])]] = True
+        agreeing = len(hits) + known
+        if 2 * agreeing > len(members) and (known or added.max() > 1):
+            no_chance = agreeing > 2 or _is_uneven(sums.values[hits]).any()
+            sure = telling[hits] | (sparse[hits] & (runs.max() > 2))
+            found[hits[sure | (no_chance & (~detailed[hits] | (agreeing > 1)))]] = True
         # An uneven sum of a whole group is no chance, whatever the like rows are.
         hits = rows[(grouped > 1) & ~detailed[rows]]
         found[hits[_is_uneven(sums.values[hits], 5)]] = True
@@ -151,12 +162,17 @@ def _at_the_ends(looks: _Looks, values: NDArray[np.float64], totals: Mask) -> tu
     could_be = (looks.odd | (looks.gaps.shape[1] == 0)) & ~looks.detailed
     for end in (-1, 0):
         left = np.flatnonzero(~np.isnan(values) & ~totals & ~found)
-        if len(left) > 3:
+        if len(left) > 2:
             row = left[[end]]
             doubtful[row] = Sums.of(values, totals | found).of_the_rest(row) > 0
-            no_chance = (end == -1) | looks.odd[row] | _is_uneven(values[row])
+            uneven = _is_uneven(values[row], 4 if len(left) > 3 else 5)
+            if len(left) > 3:
+                sure = could_be[row] & ((end == -1) | looks.odd[row] | uneven)
+                sure |= uneven & (~looks.detailed[row] | (len(left) > 10))
+            else:
+                sure = could_be[row] & uneven
             largest = (looks.wording[row] == BARE) & (values[row] >= values[left].max())
-            found[row] = (doubtful[row] & could_be[row] & no_chance) | largest
+            found[row] = (doubtful[row] & sure) | (largest & (len(left) > 3))
     return found, doubtful
 
 

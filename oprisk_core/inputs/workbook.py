@@ -16,7 +16,10 @@ from oprisk_core.inputs.grid import Grid
 from oprisk_core.inputs.limits import within_limit
 
 _CHUNK = 1 << 24
-_DAMAGED = "it is a damaged workbook, one with a password, or no workbook. Save it as xlsx or CSV"
+_DAMAGED = (
+    "it cannot be opened as a workbook: it is damaged, has a password, or has values far "
+    "outside its table. Save the table alone as xlsx or CSV"
+)
 
 
 def read_workbook(data: bytes, sheet: str | int | None) -> list[Grid]:

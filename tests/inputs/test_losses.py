@@ -76,6 +76,7 @@ def test_columns_are_found(load, text):
         ('Year,Note,Loss\n2020,"a,4\n2020,"b",5\n', "row 2 opens a quotation mark"),
         ('Year,Note,Loss\n2020,"a,4\n2020,b",5\n', "row 2 opens a quotation mark"),
         ('Year,Loss,Note\n2020,4,"a\n' + "2020,5,b\n" * 20_000, "row 2 opens a quotation mark"),
+        ("Year,Loss\n2020,4\n\nLoss,Year\n2019,2021\n", "row 4 starts a second table"),
         ("Year,Loss\n2020,-4\n", "negative: 1.*must be positive"),
         ("2020-01-31,4\n2020-02-28,5\n", "no row of headings"),
         ("Year,Loss\n", "no rows below"),
@@ -102,6 +103,10 @@ def test_flags_choose_columns(load):
 def test_a_window_cannot_cut_a_year_given_alone(load):
     with pytest.raises(ValueError, match=r"row 2.*partly inside"):
         load("Year,Loss\n2020,4\n2021,5\n", start="2020-07")
+
+
+def test_a_year_and_a_quarter_in_two_columns(load):
+    assert load("Year,Quarter,Loss\n2019,Q3,4\n2020,2,5\n").years == pytest.approx(1, abs=0.01)
 
 
 def test_external_losses_need_no_dates(load):
