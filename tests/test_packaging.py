@@ -19,6 +19,13 @@ ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PINNED_EXTRAS = ("test", "dask", "book")
 SMALLEST_PAPER = "peters_hubner_2009"
+PAPERS = [
+    "capa_santos_2012",
+    "dahlberg_2015",
+    "habachi_benbachir_2020",
+    "karam_planchet_2015",
+    "peters_hubner_2009",
+]
 
 
 def ranges(lines):
@@ -74,14 +81,26 @@ def install_and_reproduce(what, tmp_path):
     assert "reproduced" in summary
     assert "<math" in (empty / "results" / f"{SMALLEST_PAPER}.html").read_text(encoding="utf-8")
     assert SMALLEST_PAPER in (empty / "results" / "ledger.csv").read_text(encoding="utf-8")
+    # With no names, reproduce runs what find_notebooks gives it.
+    code = (
+        "from oprisk_core.runner.catalogue import *; print(*(n.name for n in find_notebooks([])))"
+    )
+    assert call(sys.executable, "-c", code, **there).split() == PAPERS
+    call(shutil.which("oprisk", path=site / "bin"), "lab", "--student", "--copy-only", **there)
+    assert sorted(path.stem for path in empty.glob("oprisk-lab/*.ipynb")) == notebook_names()
 
 
 def test_a_wheel_ships_the_notebooks_and_reproduces_in_an_empty_folder(source, tmp_path):
     call(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        shipped = sorted(name for name in archive.namelist() if name.endswith(".ipynb"))
+        names = set(archive.namelist())
+    shipped = sorted(name for name in names if name.endswith(".ipynb"))
     assert shipped == [f"oprisk_core/notebooks/{name}.ipynb" for name in notebook_names()]
+    assert {"primer", "methods_compared", "capital_report"} < set(notebook_names())
+    # Answers, published numbers, templates and styles are all files that are not Python.
+    files = [path for path in source.glob("oprisk_core/**/*.*") if path.suffix != ".pyc"]
+    assert {path.relative_to(source).as_posix() for path in files} - names == set()
     install_and_reproduce(wheel, tmp_path)
 
 

@@ -8,6 +8,7 @@ import typer
 
 from oprisk_core.cli.capital import capital
 from oprisk_core.cli.check import check
+from oprisk_core.cli.lab import lab
 from oprisk_core.cli.listing import list_notebooks
 from oprisk_core.cli.options import PairsCommand
 from oprisk_core.cli.reproduce import reproduce
@@ -25,6 +26,7 @@ app.command(cls=PairsCommand)(reproduce)
 app.command(cls=PairsCommand)(sweep)
 app.command()(check)
 app.command()(capital)
+app.command()(lab)
 
 
 def _show_version(asked: bool) -> None:

@@ -15,6 +15,9 @@ from oprisk_core.display import COLOURS, number, style, tables
 from oprisk_core.display.page import picture, show
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+_STILL = (
+    "A still picture. For the sliders, open the notebook with oprisk lab and run all its cells."
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Panel:
             warnings.simplefilter("always", ReliabilityWarning)
             try:
                 results = self.function(**setting)
-            except ValueError as error:
+            except (ValueError, ArithmeticError) as error:
                 return {}, f"This setting is impossible: {error}"
         return results, " ".join(dict.fromkeys(str(warning.message) for warning in caught))
 
@@ -68,7 +71,7 @@ class Panel:
         frame["change"] = frame["your setting"] / frame[self.reference] - 1
         return tables.as_html(tables.formatted(frame, {"change": "+z.1%"}))
 
-    def _chart(self, results: Mapping[str, float]) -> bytes:
+    def _chart(self, results: Mapping[str, float], note: str = "") -> bytes:
         figure, axes = style.subplots(height=1.1 + 0.42 * len(self._fixed))
         rows = np.arange(len(self._fixed))
         for offset, label, amounts, colour in (
@@ -83,13 +86,16 @@ class Panel:
         axes.invert_yaxis()
         style.money_axis(axes.xaxis)
         figure.legend(loc="outside upper right", ncols=2)
+        if note:
+            figure.supxlabel(note, fontsize=8.5, style="italic", color="#555555")
         return style.png(figure)
 
     def widget(self) -> Any:
         """The live panel, as an ipywidgets box: sliders, reset, message, chart and table."""
         import ipywidgets
 
-        sliders = {control.name: _slider(control) for control in self.controls}
+        longest = max(len(control.label) for control in self.controls)
+        sliders = {control.name: _slider(control, longest) for control in self.controls}
         reset = ipywidgets.Button(description="Reset", tooltip=f"Back to the {self.reference}")
         message, table = ipywidgets.HTML(), ipywidgets.HTML()
         table.add_class("jp-RenderedHTMLCommon")
@@ -118,11 +124,12 @@ class Panel:
         """Display the panel, with a still picture for readers who have no kernel."""
         box = self.widget()
         alt = "Bar chart of " + ", ".join(f"{k}: {number(v, 3)}" for k, v in self._fixed.items())
-        bundle, metadata = picture(bytes(box.children[-2].value), alt, f"<what-if panel. {alt}>")
+        still = self._chart(self._fixed, _STILL)
+        bundle, metadata = picture(still, alt, f"<what-if panel. {alt}>")
         show({**bundle, WIDGET: box._repr_mimebundle_()[WIDGET]}, metadata)
 
 
-def _slider(control: Control) -> Any:
+def _slider(control: Control, label_length: int) -> Any:
     import ipywidgets
 
     whole = all(isinstance(x, int) for x in (control.low, control.step, control.reference))
@@ -135,6 +142,6 @@ def _slider(control: Control) -> Any:
         description=control.label,
         readout_format=f",.{decimals}f",
         continuous_update=False,  # a drag would queue more redraws than the kernel can serve
-        style={"description_width": "21em"},
+        style={"description_width": f"{label_length + 2}ch"},
         layout={"width": "100%", "max_width": "814px"},
     )
