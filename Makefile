@@ -13,10 +13,16 @@ STAMP := $(VENV)/installed-$(shell { cat requirements.txt pyproject.toml; $(PYTH
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: reproduce test lint refresh benchmark venv
+.PHONY: reproduce lab book test lint refresh benchmark venv
 
 reproduce: $(STAMP)  ## run the five papers into results/; options go in ARGS
 	$(BIN)/oprisk reproduce $(ARGS)
+
+lab: $(STAMP)  ## copy the notebooks into oprisk-lab/ and open JupyterLab; try ARGS=--student
+	$(BIN)/oprisk lab $(ARGS)
+
+book: $(STAMP)  ## build the static site in build/book from the stored notebooks
+	$(BIN)/python scripts/build_book.py
 
 test: lint  ## every check; loadscope keeps a notebook's cells together on one kernel
 	$(BIN)/pytest -n $(JOBS) --dist loadscope --nbval --nbval-current-env \

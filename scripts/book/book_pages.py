@@ -1,0 +1,126 @@
+"""A Sphinx extension that adapts each page as it is read: contents, folded solutions, alt text."""
+
+import base64
+import hashlib
+import json
+import textwrap
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+from oprisk_core.course.editions import SOLUTION, checked_exercise, is_solution
+from oprisk_core.course.exercises import answer_key
+
+Cell = dict[str, Any]
+
+#: The parts of the book. A page goes where it is named, or else to the first pattern it matches.
+PARTS = {
+    "Course": [
+        "docs/teaching",
+        "notebooks/primer",
+        "notebooks/karam_planchet_2015",
+        "notebooks/peters_hubner_2009",
+        "notebooks/habachi_benbachir_2020",
+        "notebooks/capa_santos_2012",
+        "notebooks/dahlberg_2015",
+        "notebooks/*",
+        "notebooks/methods_compared",
+    ],
+    "Findings": ["docs/replication"],
+    "Manual": [
+        "docs/course",
+        "docs/running",
+        "docs/sweeps",
+        "docs/capital",
+        "docs/report",
+        "notebooks/capital_report",
+        "docs/*",
+        "docs/api",
+        "docs/performance",
+        "docs/contributing",
+    ],
+}
+#: For a page whose own heading would mislead in the side bar.
+TITLES = {"notebooks/capital_report": "An example report"}
+
+
+def contents(pages: set[str]) -> str:
+    """Return the hidden tables of contents that give the side bar its parts."""
+    unnamed = sorted(pages.difference(*PARTS.values()))
+    text = ""
+    for caption, entries in PARTS.items():
+        listed = []
+        for entry in entries:
+            if entry.endswith("*"):
+                listed += [page for page in unnamed if page.startswith(entry[:-1])]
+            elif entry in pages:
+                listed.append(f"{TITLES[entry]} <{entry}>" if entry in TITLES else entry)
+        if listed:
+            lines = ["```{toctree}", ":hidden:", f":caption: {caption}", "", *listed, "```"]
+            text += "\n\n" + "\n".join(lines)
+    return text
+
+
+def _markdown(text: str) -> Cell:
+    return {"cell_type": "markdown", "metadata": {}, "source": text}
+
+
+def _for_reading(cell: Cell) -> Iterator[Cell]:
+    """A cell as a reader without a kernel needs it."""
+    if exercise := checked_exercise(cell):
+        yield _markdown(f"The answer is **{answer_key(exercise)['value']:,.12g}**.")
+    elif is_solution(cell):
+        source = "".join(cell["source"]).removeprefix("answer = None\n")
+        yield cell | {"source": SOLUTION.sub(lambda part: textwrap.dedent(part["code"]), source)}
+    else:
+        yield cell
+
+
+def _answers(cell: Cell) -> bool:
+    return is_solution(cell) or checked_exercise(cell) is not None
+
+
+def book_cells(cells: list[Cell]) -> list[Cell]:
+    """Return the cells with each exercise's code, answer and explanation under one fold."""
+    result = []
+    for folded, group in groupby(cells, _answers):
+        shown = [part for cell in group for part in _for_reading(cell)]
+        if folded:
+            opening = _markdown('<details class="solution"><summary>Solution</summary>')
+            shown = [opening, *shown, _markdown("</details>")]
+        result += shown
+    return [cell | {"id": f"cell-{number}"} for number, cell in enumerate(result)]
+
+
+def _adapt_source(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == app.config.root_doc:
+        source[0] += contents(app.env.found_docs - {page})
+    elif page.startswith("notebooks/"):
+        notebook = json.loads(source[0])
+        source[0] = json.dumps(notebook | {"cells": book_cells(notebook["cells"])})
+
+
+def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
+    """Give figures their alt text. myst-nb drops it, and names each file by its digest."""
+    path = Path(app.env.doc2path(app.env.docname))
+    if path.suffix != ".ipynb":
+        return
+    described = {}
+    for cell in json.loads(path.read_bytes())["cells"]:
+        for output in cell.get("outputs", []):
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                image = base64.b64decode("".join(output["data"]["image/png"]))
+                described[hashlib.sha256(image).hexdigest()] = alt
+    for node in doctree.findall(nodes.image):
+        if alt := described.get(Path(node["uri"]).stem):
+            node["alt"] = alt
+
+
+def setup(app: Sphinx) -> None:
+    """Register the extension."""
+    app.connect("source-read", _adapt_source)
+    app.connect("doctree-read", _describe_figures)

@@ -1,0 +1,35 @@
+"""Sphinx's settings. Its source is the repository itself, so links work as on a git host."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project = html_title = "oprisk-core"
+language = "en"
+extensions = ["myst_nb", "sphinx-mathjax-offline", "book_pages"]
+
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+exclude_patterns = [".*", "build", "**/.ipynb_checkpoints"]
+
+myst_enable_extensions = ["dollarmath", "strikethrough"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 4
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"  # or the mathematics and tables in computed prose stay raw
+smartquotes = False  # it would turn a flag's two hyphens into a dash
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {
+    "home_page_in_toc": False,
+    "use_download_button": False,
+    "navbar_persistent": [],  # the side bar has the search field
+    "footer_content_items": [],
+}
+html_context = {"default_mode": "light"}  # the figures are drawn on white
+html_copy_source = False
+html_use_index = False
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_js_files = ["book.js"]
