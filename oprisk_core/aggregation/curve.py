@@ -1,12 +1,13 @@
 """An annual loss's whole survival curve, quickly and to about 1%: enough to simulate from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oprisk_core.aggregation.annual_loss import AnnualLoss
 from oprisk_core.aggregation.lattice import USABLE, Lattice
-from oprisk_core.aggregation.laws import Cells, Law, Mixture
+from oprisk_core.aggregation.laws import Cells, Law, Mixture, Sum
+from oprisk_core.checks import Values
 
 _NODES = 256
 #: Each lattice is read between these nodes, and the next one starts where it ends.
@@ -59,6 +60,22 @@ def survival_curve(loss: AnnualLoss, level: float, value_at_risk: float) -> Curv
         nearness = np.clip(np.log(sf / sf[0]) / np.log(tail / sf[0]), 0, 1)
         amounts = np.maximum.accumulate(amounts * (value_at_risk / rough) ** nearness)
     return Curve(amounts, sf)
+
+
+def aimed(loss: AnnualLoss, near: float) -> AnnualLoss:
+    """The same loss, whose search for a quantile starts from a simulated one, ``near``."""
+    return replace(loss, _law=_Aimed((loss._law,), near)) if near > loss._law.floor else loss
+
+
+@dataclass(frozen=True)
+class _Aimed(Sum):
+    near: float
+
+    def take(self, rows: np.ndarray | slice) -> "_Aimed":
+        return self
+
+    def guess(self, tail: Values) -> Values:
+        return self.near
 
 
 def _representatives(law: Law, tail: float) -> tuple[Law, np.ndarray]:

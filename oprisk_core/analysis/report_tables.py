@@ -1,8 +1,9 @@
 """The report's tables."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from oprisk_core.analysis.cells import WHOLE, Cell
 from oprisk_core.analysis.doubts import RULED_OUT
 from oprisk_core.capital.allocation import Allocation
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
+from oprisk_core.checks import ReliabilityWarning
 from oprisk_core.display import number
 
 SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts": "with experts"}
@@ -23,6 +25,15 @@ SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts"
 def ranked(assessment: Assessment) -> list[Cell]:
     """The cells from the largest capital down, and those without a model last."""
     return sorted(assessment.cells, key=lambda c: -c.model.capital.predictive if c.model else 1)
+
+
+def with_families_given(assessment: Assessment, cells: Sequence[Cell]) -> Assessment:
+    """Only these cells, with intervals that take each one's family as given, as what-ifs do."""
+    families = [(cell, cell.model.severity.fit.family) for cell in cells if cell.model]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReliabilityWarning)  # the assessment has given them
+        given = [cell.modelled(replace(assessment.settings, severity=f)) for cell, f in families]
+    return replace(assessment, cells=tuple(given))
 
 
 def as_one_cell(assessment: Assessment) -> Cell:

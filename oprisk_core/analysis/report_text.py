@@ -16,7 +16,7 @@ from oprisk_core.analysis.doubts import SEVERITIES_APART
 from oprisk_core.analysis.example import LABEL
 from oprisk_core.analysis.report_tables import rivals_table, setting_text
 from oprisk_core.analysis.settings import Settings
-from oprisk_core.analysis.wording import amount, times
+from oprisk_core.analysis.wording import amount, family_doubt, times
 from oprisk_core.display.page import show
 from oprisk_core.display.text import markdown_text
 
@@ -52,19 +52,16 @@ def answer(assessment: Assessment) -> str:
     return "\n\n".join([f"> **Synthetic data.** {LABEL}"] * settings.example + parts)
 
 
-def severity_range(rivals: pd.DataFrame) -> str:
+def severity_range(rivals: pd.DataFrame, severity: str) -> str:
     """How far the choice of severity moves capital, from `rivals_table`, in Markdown."""
     ratio, figures = _spread(rivals)
     if ratio < 1.05:
-        return (
-            "The interval takes the severity's family as given. The other families tried are "
-            "ruled out by the losses, or give about the same capital."
-        )
+        return "The other severities tried are ruled out, or give about the same capital."
     strong = "**" if ratio >= SEVERITIES_APART else ""
     return (
-        f"{strong}The choice of severity moves capital {_fold(ratio)}, and the interval leaves "
-        f"that out.{strong} Plug-in capital{', summed over the cells,' * (len(rivals) > 1)} is "
-        f"{figures}. The losses rule out none of these."
+        f"{strong}The choice of severity moves capital {_fold(ratio)}.{strong} Plug-in capital"
+        f"{', summed over the cells,' * (len(rivals) > 1)} is {figures}. The losses rule out none "
+        f"of these. {family_doubt(severity)}"
     )
 
 
@@ -73,7 +70,10 @@ def unsplit(whole: Cell, level: float) -> str:
     if whole.model is None or whole.model.severity.poor:
         return ""
     ratio, figures = _spread(rivals_table([whole], level))
-    text = f"Not split into cells, your own losses give {amount(whole.model.capital.predictive)}."
+    text = (
+        "Fitted as one cell, which can hide a heavy tail among many small losses, your own losses "
+        f"give {amount(whole.model.capital.predictive)}."
+    )
     if ratio >= SEVERITIES_APART:
         text += f" The severity moves that {_fold(ratio)}: the plug-in figure is {figures}."
     return text
@@ -89,7 +89,7 @@ def _spread(rivals: pd.DataFrame) -> tuple[float, str]:
 
     def family(column: str, value: float) -> str:
         if len(rivals) == 1:
-            return f"{amount(value)} with the {rivals[column].iloc[0]}"
+            return f"{amount(value)} with the {rivals[column].iloc[0]} fit"
         return f"{amount(value)} with each cell's {column} family"
 
     others = [

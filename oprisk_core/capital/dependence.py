@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from oprisk_core.aggregation.annual_loss import AnnualLoss, independent_sum
-from oprisk_core.aggregation.curve import Curve, survival_curve
+from oprisk_core.aggregation.curve import Curve, aimed, survival_curve
 from oprisk_core.capital.copula import Scenarios, draw_scenarios, jackknife
 from oprisk_core.checks import numbers, whole_number
 
@@ -149,7 +149,9 @@ class Portfolio:
     def _total(self, dependence: Dependence) -> tuple[float, float]:
         if self.is_additive(dependence):
             return float(self.stand_alone.sum()), 0.0
-        if dependence.kind == "independent":
-            return independent_sum(self.losses.values()).value_at_risk(self.level), 0.0
         estimates = self.scenarios(dependence).value_at_risk(np.ones(len(self.losses), dtype=bool))
+        if dependence.kind == "independent":
+            # Each lattice tried costs a pass over every cell's draws; this way the first one fits.
+            exact = aimed(independent_sum(self.losses.values()), float(estimates[0]))
+            return exact.value_at_risk(self.level), 0.0
         return float(estimates[0]), float(jackknife(estimates))

@@ -56,6 +56,6 @@ def test_a_long_table_is_folded_and_loses_no_cell(monkeypatch, n, before_the_fol
 )
 def test_the_range_of_severities_is_put_in_words(least, most, said):
     row = {"chosen": "lognormal", "lightest": "Weibull", "heaviest": "GPD", "plug_in": 10}
-    text = severity_range(pd.DataFrame([row | {"least": least, "most": most}]))
+    text = severity_range(pd.DataFrame([row | {"least": least, "most": most}]), "auto")
     assert said in text
     assert ("GPD" in text, "Weibull" in text) == (most > 10, least < 10)
