@@ -1,6 +1,6 @@
 limits:
   true_rate: {at_least: 5, at_most: 200}
-  true_mu: {at_least: 0, at_most: 20}
+  true_mu: {at_least: 5, at_most: 20}
   true_sigma: {at_least: 0.25, at_most: 3}
   data_years: {at_least: 5, at_most: 50}
   level: {at_least: 0.9, at_most: 0.9999}
