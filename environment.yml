@@ -25,5 +25,5 @@ dependencies:
   - pip:
       - arviz-stats>=0.8
       - latex2mathml>=3.77
-      - python-calamine>=0.3
+      - python-calamine>=0.11
       - --editable .[test,dask,book]

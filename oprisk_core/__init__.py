@@ -13,6 +13,7 @@ from oprisk_core.distributions import (
 )
 from oprisk_core.inference.fit import fit
 from oprisk_core.inference.posterior import posterior
+from oprisk_core.inputs.losses import read_losses
 
 __all__ = [
     "GPD",
@@ -28,4 +29,5 @@ __all__ = [
     "fit",
     "posterior",
     "predictive",
+    "read_losses",
 ]

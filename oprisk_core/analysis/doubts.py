@@ -8,7 +8,7 @@ import numpy as np
 from oprisk_core.aggregation.annual_loss import compound
 from oprisk_core.analysis.cells import Cell
 from oprisk_core.analysis.settings import Settings
-from oprisk_core.analysis.wording import amount, listed, once_in, times
+from oprisk_core.analysis.wording import amount, family_doubt, listed, once_in, times
 from oprisk_core.capital.cell import CellModel
 from oprisk_core.capital.dependence import Total
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
@@ -49,7 +49,7 @@ def doubts(cells: Sequence[Cell], settings: Settings) -> list[str]:
         (
             "The severities disagree widely, and the losses do not rule the others out",
             lambda _, model: _rivals(model, settings.level),
-            "The intervals do not include this doubt. Compare with --severity.",
+            f"{family_doubt(settings.severity)} Compare with --severity.",
         ),
         (
             "A part gets more capital than the whole",

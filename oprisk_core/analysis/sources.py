@@ -17,6 +17,7 @@ from oprisk_core.analysis.wording import amount, listed
 from oprisk_core.capital.cell import External
 from oprisk_core.experts.scenarios import pool_scenarios
 from oprisk_core.inputs.cells import key
+from oprisk_core.inputs.currencies import one_currency
 from oprisk_core.inputs.experts import read_experts
 from oprisk_core.inputs.losses import LossFile, load_losses
 
@@ -112,11 +113,9 @@ def _read_external(settings: Settings, own: LossFile) -> LossFile:
         date_order=settings.date_order,
         encoding=settings.encoding,
     )
-    if own.currency and external.currency and own.currency != external.currency:
-        raise ValueError(
-            f"the external losses are in {external.currency} and the bank's in {own.currency}; "
-            "convert one file"
-        )
+    if own.currency and external.currency:
+        signs = {own.currency: "the loss file"}, {external.currency: "the external file"}
+        _read_other("--external", partial(one_currency, *signs))
     return external
 
 

@@ -9,9 +9,6 @@ from numpy.typing import NDArray
 from oprisk_core.analysis.settings import Settings
 from oprisk_core.capital.cell import CellModel
 from oprisk_core.capital.dependence import Portfolio
-from oprisk_core.capital.uncertainty import INTERVAL
-
-_SHUFFLES = 200
 
 
 @dataclass(frozen=True)
@@ -21,7 +18,7 @@ class BankTotal:
     Attributes
     ----------
     plug_in, predictive, low, high
-        As for a cell.
+        As for a cell. The interval joins the cells' own ends, so it errs on the wide side.
     error
         The relative Monte Carlo standard error of ``predictive``.
     left_out
@@ -49,7 +46,7 @@ def bank_total(
     left_out: tuple[str, ...],
     settings: Settings,
 ) -> BankTotal:
-    """Total the plug-in and the predictive losses, and combine the cells' posteriors."""
+    """Total the plug-in and the predictive losses, and the ends of the cells' intervals."""
     dependence = settings.dependence_of(settings.dependence)
     losses = {name: model.plug_in_loss for name, model in models.items()}
     known = {name: model.plug_in for name, model in models.items()}
@@ -57,12 +54,9 @@ def bank_total(
     total, capitals = portfolio.total(dependence), [model.capital for model in models.values()]
 
     power = 1.0 if portfolio.is_additive(dependence) else _power(portfolio.stand_alone, total.value)
-    # The cells' parameters are independent of each other, whatever ties their losses together.
-    rng = np.random.default_rng(settings.seed)
-    draws = np.array([rng.permutation(np.tile(c.values, _SHUFFLES)) for c in capitals])
-    low, high = np.quantile(_norm(draws, power), INTERVAL).tolist()
-    if len(capitals) == 1:
-        low, high = capitals[0].low, capitals[0].high
+    # Adding independent posterior draws would be narrower, but the skew of each cell's doubt adds
+    # up while the spread averages out: with 56 cells that interval lies wholly above the truth.
+    low, high = _norm(np.array([[c.low, c.high] for c in capitals]), power).tolist()
 
     # The cells share a seed, so their errors are added as if they all leant the same way.
     drawn = np.average([c.error for c in capitals], weights=portfolio.stand_alone + 1e-300)
@@ -80,7 +74,7 @@ def _power(alone: NDArray[np.float64], total: float) -> float:
     """The power whose norm of the cells' capital is the total.
 
     Independent Pareto tails add up in just this way, with their index as the power. It carries
-    the total's diversification over to each posterior draw, where computing it would be too slow.
+    the total's diversification over to the ends of its interval.
     """
     powers = np.geomspace(50, 0.1, 400)
     return float(np.interp(total, [_norm(alone, power) for power in powers], powers))

@@ -61,3 +61,10 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     quoted = [f'"{name}"' for name in names]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def family_doubt(severity: str) -> str:
+    """Whether the interval allows for doubt about the family, given the ``severity`` asked for."""
+    if severity == "auto":
+        return "The interval allows for doubt about the severity's family; the figure does not."
+    return "The interval takes the severity's family as given."

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from oprisk_core.aggregation.annual_loss import AnnualLoss, compound
 from oprisk_core.capital.frequency import FrequencyChoice, choose_frequency
-from oprisk_core.capital.severity import SeverityChoice, choose_severity
-from oprisk_core.capital.uncertainty import Capital, posterior_capital, sampling_errors
+from oprisk_core.capital.severity import SeverityChoice, choose_severity, rival_chances
+from oprisk_core.capital.uncertainty import Capital, posterior_capital, sampling_errors, widened
 from oprisk_core.checks import numbers
 from oprisk_core.distributions import Frequency, Severity
 from oprisk_core.experts.scenarios import (
@@ -26,6 +26,9 @@ SOURCES = ("internal", "external", "experts")
 _FIRST_DRAWS, _MOST_DRAWS = 4_000, 64_000
 #: More draws are taken until the relative Monte Carlo errors are about these.
 _ERROR_GOALS = np.array([0.01, 0.02])
+
+_Model = tuple[Frequency, Severity]
+_Draws = tuple[Frequency, Severity, tuple[str, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +147,8 @@ def model_cell(
     counts, exposures
         How many fell in each period, and its observed length in years.
     frequency, severity
-        A family's name, or "auto".
+        A family's name, or "auto". An "auto" severity widens the interval for the families
+        that the losses do not rule out.
 
     Examples
     --------
@@ -161,7 +165,7 @@ def model_cell(
     sized = choose_severity(losses, threshold, severity)
     plug_in = compound(counted.distribution, sized.fit.distribution)
 
-    def draws(size: int, other: External | None) -> tuple[Frequency, Severity, tuple[str, ...]]:
+    def draws(family: str, size: int, other: External | None) -> _Draws:
         rng = np.random.default_rng(seed)
         extra: dict = {}
         if other is not None:
@@ -170,24 +174,32 @@ def model_cell(
                 "external_threshold": other.threshold,
                 "external_weight": other.effective(len(losses)) / len(other.amounts),
             }
-        found = posterior(
-            sized.fit.family, losses, threshold, seed=rng, n_draws=size, warn=False, **extra
-        )
+        found = posterior(family, losses, threshold, seed=rng, n_draws=size, warn=False, **extra)
         return counted.draws(size, rng), found.distribution, found.warnings
 
-    sources = {"internal": None} | ({"external": external} if external else {})
-    stages = {}
-    for source, other in sources.items():
-        rates, sizes, doubts = draws(_FIRST_DRAWS, other)
-        excess = (np.array(sampling_errors(rates, sizes, level)) / _ERROR_GOALS).max()
-        if excess > 1:
-            more = min(_FIRST_DRAWS * int(excess**2 + 1.5), _MOST_DRAWS)
-            rates, sizes, doubts = draws(more, other)
-        stages[source] = posterior_capital(rates, sizes, level)
+    def staged(family: str, most_draws: int) -> tuple[dict[str, Capital], _Draws, _Model]:
+        """Capital after each source, and the draws before and after the experts."""
+        stages = {}
+        for source, other in sources.items():
+            rates, sizes, doubts = draws(family, _FIRST_DRAWS, other)
+            excess = (np.array(sampling_errors(rates, sizes, level)) / _ERROR_GOALS).max()
+            if excess > 1 and most_draws > _FIRST_DRAWS:
+                more = min(_FIRST_DRAWS * int(excess**2 + 1.5), most_draws)
+                rates, sizes, doubts = draws(family, more, other)
+            stages[source] = posterior_capital(rates, sizes, level)
+        blended = blend_scenarios(rates, sizes, threshold, scenarios, expert_weight)
+        if scenarios:
+            stages["experts"] = posterior_capital(*blended, level)
+        return stages, (rates, sizes, doubts), blended
 
-    blended = blend_scenarios(rates, sizes, threshold, scenarios, expert_weight)
-    if scenarios:
-        stages["experts"] = posterior_capital(*blended, level)
+    sources = {"internal": None} | ({"external": external} if external else {})
+    stages, (rates, sizes, doubts), blended = staged(sized.fit.family, _MOST_DRAWS)
+    if severity == "auto" and (chances := rival_chances(sized)):
+        rivals = [(chance, staged(family, _FIRST_DRAWS)[0]) for family, chance in chances.items()]
+        stages = {
+            source: widened(capital, [(chance, rival[source]) for chance, rival in rivals])
+            for source, capital in stages.items()
+        }
     comparisons = tuple(
         Comparison(
             scenario,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from oprisk_core.inference.fit import Fit, fit
 from oprisk_core.inference.goodness import largest_gap
@@ -83,6 +84,14 @@ def choose_severity(amounts: ArrayLike, threshold: float, family: str = "auto") 
         fits["spliced"] = fit("spliced", losses, threshold, warn=False)
         return judged(*_best(fits))
     return choice
+
+
+def rival_chances(choice: SeverityChoice) -> dict[str, float]:
+    """The posterior probability, by BIC, of each other family that has at least 1%."""
+    fits = {name: f for name, f in choice.fits.items() if f is choice.fit or not on_boundary(f)}
+    chances = special.softmax([-bic(fitted) / 2 for fitted in fits.values()]).tolist()
+    pairs = zip(fits, chances, strict=True)
+    return {name: chance for name, chance in pairs if chance >= 0.01 and name != choice.fit.family}
 
 
 def _best(fits: Mapping[str, Fit]) -> tuple[Fit, str]:

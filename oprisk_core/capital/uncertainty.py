@@ -5,7 +5,8 @@ draws are ranked by a closed-form guess at their value at risk, cut into strata 
 and one from each stratum is aggregated exactly.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,22 @@ def posterior_capital(frequency: Frequency, severity: Severity, level: float) ->
     loss = predictive(mixed.frequency, mixed.severity, tolerance=_TOLERANCE)
     errors = _errors(guesses, chances, slope)
     return Capital(loss.value_at_risk(level), low, high, *errors, values, loss)
+
+
+def widened(chosen: Capital, rivals: Sequence[tuple[float, Capital]]) -> Capital:
+    """Stretch an interval to hold that of the posterior averaged over severity families.
+
+    ``rivals`` pairs each other family's probability with its capital. The predictive figure
+    stays the chosen family's: averaged, it would follow the heaviest tail, however unlikely.
+    """
+    parts = [(1 - sum(chance for chance, _ in rivals), chosen), *rivals]
+    values = np.concatenate([part.values for _, part in parts])
+    weights = np.concatenate([np.full(len(p.values), c / len(p.values)) for c, p in parts])
+    order = np.argsort(values)
+    low, high = np.interp(INTERVAL, np.cumsum(weights[order]) - weights[order] / 2, values[order])
+    low, high = min(float(low), chosen.low), max(float(high), chosen.high)
+    error = max(part.interval_error for _, part in parts)
+    return replace(chosen, low=low, high=high, interval_error=error)
 
 
 def _guess(draws: Cells, level: float) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:

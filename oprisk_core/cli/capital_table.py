@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from oprisk_core.analysis.assessment import Assessment
 from oprisk_core.analysis.example import LABEL
-from oprisk_core.analysis.wording import amount, listed
+from oprisk_core.analysis.wording import amount, family_doubt, listed
 from oprisk_core.capital.severity import NAMES
 from oprisk_core.cli.terminal import print_table, tell
 from oprisk_core.display.text import number
@@ -87,7 +87,7 @@ def _answer(assessment: Assessment) -> None:
     _say(
         f"That is the predictive value at risk of a year's losses {covered}"
         f"{joined if len(assessment.models) > 1 else ''}. Its Monte Carlo error is about "
-        f"{amount(100 * total.error, 1)}%. The interval takes the severity's family as given."
+        f"{amount(100 * total.error, 1)}%. {family_doubt(settings.severity)}"
     )
     left_out = ", ".join(f"{n:,} {reason}" for reason, n in losses.left_out.items() if n)
     _say(

@@ -104,24 +104,16 @@ def test_years_alone_are_not_counted_by_month(run):
     assert result.models["a"].frequency.family == "poisson"
 
 
-def test_the_totals_interval_matches_summing_the_posterior_draws(run):
-    frame = ledger({"a": 150, "b": 150, "c": 150})
-    rng, draws = np.random.default_rng(1), []
-    for _, rows in frame.groupby("Unit"):
-        sizes = oc.posterior("lognormal", rows["Amount"], seed=rng, n_draws=1000).distribution
-        draws.append((oc.Poisson(rng.gamma(150.5, size=1000) / 10), sizes))
-    summed = sum(oc.compound(*cell, tolerance=1e-3).value_at_risk() for cell in draws)
-    apart = [
-        independent_sum(
-            oc.compound(*(part.map_arrays(lambda x, i=i: x[i]) for part in cell), tolerance=1e-3)
-            for cell in draws
-        ).value_at_risk()
-        for i in range(1000)
-    ]
-    for dependence, values in [("perfect", summed), ("independent", apart)]:
+def test_the_totals_interval_holds_the_truth_with_many_uncertain_cells(run):
+    frame = ledger({f"cell {n}": 40 for n in range(30)})
+    cell = oc.compound(oc.Poisson(4), SEVERITY)
+    truths = {
+        "perfect": 30 * cell.value_at_risk(),
+        "independent": independent_sum([cell] * 30).value_at_risk(),
+    }
+    for dependence, truth in truths.items():
         total = run(frame, severity="lognormal", dependence=dependence).total
-        expected = np.quantile(values, [0.025, 0.975])
-        assert [total.low, total.high] == pytest.approx(expected, rel=0.08)
+        assert truth / 10 < total.low < truth < total.high < truth * 30
 
 
 @pytest.mark.parametrize("unit", [1e-3, 1e3])

@@ -106,3 +106,14 @@ def test_like_external_losses_from_a_higher_threshold_narrow_the_interval_round_
 def test_too_few_losses_are_refused():
     with pytest.raises(ValueError, match="too few losses"):
         cell(5)
+
+
+def test_auto_widens_the_interval_for_a_family_that_is_not_ruled_out():
+    amounts = TRUTH.sample(100, seed=1)
+    auto, lognormal, gpd = (
+        model_cell(amounts, [20] * 5, threshold=THRESHOLD, severity=family).capital
+        for family in ("auto", "lognormal", "gpd")
+    )
+    assert auto.predictive == lognormal.predictive
+    assert auto.low <= lognormal.low
+    assert 2 * lognormal.high < auto.high < gpd.high
