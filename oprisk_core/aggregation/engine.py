@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oprisk_core.aggregation.curves import (
+from oprisk_core.aggregation.interpolation import (
     ROUNDING,
     Cubic,
     area_below,

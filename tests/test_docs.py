@@ -1,0 +1,31 @@
+"""The manual keeps up with the code."""
+
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("oprisk_core/**/__init__.py")), ids=lambda p: p.parent.name
+)
+def test_every_public_name_is_in_the_api_page(path):
+    package = importlib.import_module(".".join(path.parent.relative_to(ROOT).parts))
+    assert [name for name in getattr(package, "__all__", []) if f"`{name}" not in API] == []
+
+
+def test_the_api_pages_example_runs_and_its_modules_exist():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", API, re.S)[1], names)
+    assert names["loss"].value_at_risk(0.999) == pytest.approx(1_128_010, rel=1e-5)
+    for module in re.findall(r"`((?:experts|inference|capital|analysis)\.\w+)`", API):
+        importlib.import_module(f"oprisk_core.{module}")
+
+
+def test_the_readme_links_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in readme] == []
