@@ -240,10 +240,11 @@ def _dominant_loss(cell: Cell, _: CellModel) -> str | None:
 
 
 def _few_losses(cell: Cell, model: CellModel) -> str | None:
-    width = _apart(model.capital.high, model.capital.low)
+    width = _apart(*model.capital.within_family())
     if len(cell.amounts) >= FEW_LOSSES and not WIDE_INTERVAL <= width < math.inf:
         return None
-    return f"with {len(cell.amounts):,} losses the top of the interval is {times(width)} its foot"
+    factor = amount(width, 2)
+    return f"with {len(cell.amounts):,} losses, one family's interval spans a factor of {factor}"
 
 
 def _uneven_counts(cell: Cell, model: CellModel) -> str | None:

@@ -1,7 +1,6 @@
 """The report's tables."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -16,7 +15,6 @@ from oprisk_core.analysis.cells import WHOLE, Cell
 from oprisk_core.analysis.doubts import RULED_OUT
 from oprisk_core.capital.allocation import Allocation
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
-from oprisk_core.checks import ReliabilityWarning
 from oprisk_core.display import number
 
 SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts": "with experts"}
@@ -27,13 +25,9 @@ def ranked(assessment: Assessment) -> list[Cell]:
     return sorted(assessment.cells, key=lambda c: -c.model.capital.predictive if c.model else 1)
 
 
-def with_families_given(assessment: Assessment, cells: Sequence[Cell]) -> Assessment:
-    """Only these cells, with intervals that take each one's family as given, as what-ifs do."""
-    families = [(cell, cell.model.severity.fit.family) for cell in cells if cell.model]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ReliabilityWarning)  # the assessment has given them
-        given = [cell.modelled(replace(assessment.settings, severity=f)) for cell, f in families]
-    return replace(assessment, cells=tuple(given))
+def only(assessment: Assessment, cells: Sequence[Cell]) -> Assessment:
+    """The assessment cut down to these cells, for what-ifs that would be slow on all of them."""
+    return replace(assessment, cells=tuple(cell for cell in cells if cell.model))
 
 
 def as_one_cell(assessment: Assessment) -> Cell:

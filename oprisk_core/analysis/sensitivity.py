@@ -92,7 +92,9 @@ def _again(assessment: Assessment, cell: Cell, model: CellModel, **changes: Any)
 
 
 def _figures(capital: Capital | None) -> dict[str, float]:
-    return {name: getattr(capital, name, math.nan) for name in ("predictive", "low", "high")}
+    """Every what-if takes its family as given, so that their intervals compare."""
+    figures = (capital.predictive, *capital.within_family()) if capital else (math.nan,) * 3
+    return dict(zip(("predictive", "low", "high"), figures, strict=True))
 
 
 def _row(cell: Cell, **case: Any) -> dict[str, Any]:

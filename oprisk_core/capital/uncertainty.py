@@ -45,6 +45,15 @@ class Capital:
     values: NDArray[np.float64] = field(repr=False)
     loss: AnnualLoss = field(repr=False)
 
+    def within_family(self) -> tuple[float, float]:
+        """The interval with the severity's family taken as given, even if it was `widened`."""
+        return _interval(self.values)
+
+
+def _interval(values: NDArray[np.float64]) -> tuple[float, float]:
+    low, high = np.quantile(values, INTERVAL, method="hazen").tolist()
+    return low, high
+
 
 def sampling_errors(frequency: Frequency, severity: Severity, level: float) -> tuple[float, float]:
     """The ``error`` and ``interval_error`` that these draws leave, by batch means of the guess."""
@@ -80,13 +89,12 @@ def posterior_capital(frequency: Frequency, severity: Severity, level: float) ->
     values = compound(middles.frequency, middles.severity, tolerance=_TOLERANCE).value_at_risk(
         level
     )
-    low, high = np.quantile(values, INTERVAL, method="hazen").tolist()
     # For the mixture, each stratum's draw should carry the stratum's mean chance of a bad year.
     typical = [s[np.abs(chances[s] - chances[s].mean()).argmin()] for s in strata]
     mixed = draws.map_arrays(lambda column: column[typical, 0])
     loss = predictive(mixed.frequency, mixed.severity, tolerance=_TOLERANCE)
     errors = _errors(guesses, chances, slope)
-    return Capital(loss.value_at_risk(level), low, high, *errors, values, loss)
+    return Capital(loss.value_at_risk(level), *_interval(values), *errors, values, loss)
 
 
 def widened(chosen: Capital, rivals: Sequence[tuple[float, Capital]]) -> Capital:
