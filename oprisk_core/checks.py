@@ -1,10 +1,13 @@
-"""Argument checks that name the argument, and the warning for untrustworthy results."""
+"""Arguments: their types, checks that name them, and the warning for untrustworthy results."""
 
 import math
+from collections.abc import Collection
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+Array: TypeAlias = NDArray[np.float64]
 #: One number, or a NumPy array of them.
 Values: TypeAlias = Any
 Seed: TypeAlias = int | np.random.Generator | None
@@ -47,4 +50,11 @@ def whole_number(name: str, value: Any, *, at_least: int = 1) -> int:
     checked = numbers(name, value, at_least=at_least)
     if not isinstance(checked, float) or not checked.is_integer():
         raise ValueError(f"{name} must be a whole number, not {value!r}")
-    return int(checked)
+    # A float would round a seed of more than 15 digits.
+    return int(value if isinstance(value, int | np.integer) else checked)
+
+
+def one_of(name: str, value: str, choices: Collection[str]) -> None:
+    """Refuse a ``value`` that is not among the choices, and list them."""
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

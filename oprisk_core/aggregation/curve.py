@@ -47,7 +47,7 @@ def survival_curve(loss: AnnualLoss, level: float, value_at_risk: float) -> Curv
         few, weights = _representatives(law, tail)
         amounts, sf = _tabulate(law, few, weights, max(min(tail, any_loss) * _DEPTH, _NOISE))
         if isinstance(law, Mixture) and isinstance(few, Cells):
-            sf = -np.expm1(np.log1p(-sf) * _shortfall(law.draws, few, weights, amounts))
+            sf = -np.expm1(np.log1p(-sf) * _undercount(law.draws, few, weights, amounts))
     amounts = np.append(law.floor, amounts)
     sf = np.minimum.accumulate(np.append(min(any_loss, 1 - _NOISE), sf))
     # Of a flat stretch only the ends are kept, and a slight slope tells them apart.
@@ -107,7 +107,7 @@ def _tabulate(law: Law, few: Law, weights: np.ndarray, least: float) -> tuple[np
     return np.concatenate(amounts), np.clip(np.concatenate(sf), 0, 1 - _NOISE)
 
 
-def _shortfall(draws: Cells, few: Cells, weights: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+def _undercount(draws: Cells, few: Cells, weights: np.ndarray, amounts: np.ndarray) -> np.ndarray:
     """How many times likelier one loss above each amount is under all draws than under the few."""
 
     def chance(cells: Cells) -> np.ndarray:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from oprisk_core.capital import games
 from oprisk_core.capital.copula import BATCHES, Scenarios, jackknife
 from oprisk_core.capital.dependence import Dependence, Portfolio
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers, one_of
 
 RULES = ("proportional", "beta", "incremental", "cost-gap", "shapley", "euler")
 #: With more cells than this, the Shapley and cost gap rules sample their coalitions.
@@ -29,7 +29,7 @@ class Allocation:
     note: str = ""
 
 
-def proportional_allocation(stand_alone: ArrayLike, total: float = 1.0) -> NDArray[np.float64]:
+def proportional_allocation(stand_alone: ArrayLike, total: float = 1.0) -> Array:
     """Share ``total`` in proportion to each cell's own risk.
 
     K_j = K rho(S_j) / sum_i rho(S_i), equation 1 of Habachi and Benbachir (2020). The rule
@@ -77,8 +77,7 @@ def allocate(
     >>> print(f"{shares['fraud'] / bank.total(apart).value:.1f}")
     0.7
     """
-    if rule not in RULES:
-        raise ValueError(f"allocation must be one of {', '.join(RULES)}, not {rule!r}")
+    one_of("allocation", rule, RULES)
     total, alone = portfolio.total(dependence), portfolio.stand_alone
     n, note = len(alone), ""
     if n == 1 or total.value == 0:

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers
 
 ALPHA = 0.15
 BETA_FACTORS: Mapping[str, float] = MappingProxyType(
@@ -71,7 +71,7 @@ def standardised_approach(gross_income: Mapping[str, ArrayLike]) -> float:
     return float(np.maximum(charges, 0).mean())
 
 
-def _three_years(name: str, income: ArrayLike) -> NDArray[np.float64]:
+def _three_years(name: str, income: ArrayLike) -> Array:
     values = np.asarray(numbers(name, income))
     if values.shape != (3,):
         raise ValueError(f"{name} must have one value for each of three years, got {income!r}")

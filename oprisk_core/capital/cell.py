@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from oprisk_core.aggregation.annual_loss import AnnualLoss, compound
 from oprisk_core.capital.frequency import FrequencyChoice, choose_frequency
 from oprisk_core.capital.severity import SeverityChoice, choose_severity, rival_chances
 from oprisk_core.capital.uncertainty import Capital, posterior_capital, sampling_errors, widened
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers
 from oprisk_core.distributions import Frequency, Severity
 from oprisk_core.experts.scenarios import (
     Scenario,
@@ -18,6 +18,7 @@ from oprisk_core.experts.scenarios import (
     loss_once_in,
     years_between_losses,
 )
+from oprisk_core.inference.families import MIN_SPLICED
 from oprisk_core.inference.posterior import posterior
 
 #: With fewer losses than this, the prior and not the losses would set the capital.
@@ -38,7 +39,7 @@ class External:
     ``weight``, from 0 to below 1, is the largest share of the evidence that they may make up.
     """
 
-    amounts: NDArray[np.float64]
+    amounts: Array
     threshold: float
     weight: float = 0.25
 
@@ -111,11 +112,11 @@ class CellModel:
         return next(self.stages[name] for name in reversed(so_far) if name in self.stages)
 
 
-def why_unusable(amounts: NDArray[np.float64], severity: str = "auto") -> str:
+def why_unusable(amounts: Array, severity: str = "auto") -> str:
     """Say why no model can be fitted to these losses; the empty string if one can."""
     if len(amounts) < MIN_LOSSES:
         return f"too few losses ({len(amounts)}; a model needs {MIN_LOSSES})"
-    distinct, needed = np.unique(amounts).size, 20 if severity == "spliced" else 5
+    distinct, needed = np.unique(amounts).size, MIN_SPLICED if severity == "spliced" else 5
     if distinct < needed:
         return f"too few different amounts ({distinct}; this severity needs {needed})"
     return ""

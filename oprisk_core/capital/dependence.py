@@ -10,7 +10,7 @@ import numpy as np
 from oprisk_core.aggregation.annual_loss import AnnualLoss, independent_sum
 from oprisk_core.aggregation.curve import Curve, aimed, survival_curve
 from oprisk_core.capital.copula import Scenarios, draw_scenarios, jackknife
-from oprisk_core.checks import numbers, whole_number
+from oprisk_core.checks import numbers, one_of, whole_number
 
 DEPENDENCES = ("perfect", "independent", "gaussian", "t")
 
@@ -39,9 +39,7 @@ class Dependence:
     degrees_of_freedom: float = 4.0
 
     def __post_init__(self) -> None:
-        if self.kind not in DEPENDENCES:
-            choices = ", ".join(DEPENDENCES)
-            raise ValueError(f"dependence must be one of {choices}, not {self.kind!r}")
+        one_of("dependence", self.kind, DEPENDENCES)
         numbers("correlation", self.correlation, at_least=0, at_most=1)
         numbers("degrees_of_freedom", self.degrees_of_freedom, at_least=1)
 

@@ -4,10 +4,10 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from oprisk_core.checks import ReliabilityWarning, Seed
+from oprisk_core.checks import Array, ReliabilityWarning, Seed
 from oprisk_core.distributions import NegativeBinomial, Poisson
 from oprisk_core.inference.counts import checked_counts, fit_negative_binomial, fit_poisson
 
@@ -38,8 +38,8 @@ class FrequencyChoice:
     reason: str
     distribution: Poisson | NegativeBinomial
     uneven: bool
-    counts: NDArray[np.float64]
-    exposures: NDArray[np.float64]
+    counts: Array
+    exposures: Array
 
     def draws(self, size: int, seed: Seed = None) -> Poisson | NegativeBinomial:
         """Draw from the posterior, as array parameters.

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from oprisk_core.inference.families import FAMILIES
 from oprisk_core.inference.fit import Fit, fit
 from oprisk_core.inference.goodness import largest_gap
 
-SEVERITIES = ("lognormal", "weibull", "gpd", "spliced")
+SEVERITIES = tuple(FAMILIES)
 NAMES = {"lognormal": "lognormal", "weibull": "Weibull", "gpd": "GPD", "spliced": "spliced"}
 #: The lead in BIC that a family needs to displace another. Chance gives a rival that much, at
 #: the worst, about once in a hundred samples.
@@ -68,9 +69,8 @@ def choose_severity(amounts: ArrayLike, threshold: float, family: str = "auto") 
     if family not in (*SEVERITIES, "auto"):
         raise ValueError(f"severity must be {', '.join(SEVERITIES)} or auto, not {family!r}")
     losses = np.asarray(amounts, dtype=float)
-    fits = {name: fit(name, losses, threshold, warn=False) for name in SEVERITIES[:3]}
-    if family == "spliced":
-        fits[family] = fit(family, losses, threshold, warn=False)
+    tried = [name for name in SEVERITIES if name != "spliced" or name == family]
+    fits = {name: fit(name, losses, threshold, warn=False) for name in tried}
 
     def judged(chosen: Fit, reason: str) -> SeverityChoice:
         gap = largest_gap(losses, chosen.distribution)

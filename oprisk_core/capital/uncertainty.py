@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from oprisk_core.aggregation.annual_loss import AnnualLoss, as_cells, compound, predictive
 from oprisk_core.aggregation.laws import Cells
+from oprisk_core.checks import Array
 from oprisk_core.distributions import Frequency, Severity
 
 STRATA = 200
@@ -42,7 +42,7 @@ class Capital:
     high: float
     error: float
     interval_error: float
-    values: NDArray[np.float64] = field(repr=False)
+    values: Array = field(repr=False)
     loss: AnnualLoss = field(repr=False)
 
     def within_family(self) -> tuple[float, float]:
@@ -50,7 +50,7 @@ class Capital:
         return _interval(self.values)
 
 
-def _interval(values: NDArray[np.float64]) -> tuple[float, float]:
+def _interval(values: Array) -> tuple[float, float]:
     low, high = np.quantile(values, INTERVAL, method="hazen").tolist()
     return low, high
 
@@ -60,9 +60,7 @@ def sampling_errors(frequency: Frequency, severity: Severity, level: float) -> t
     return _errors(*_guess(as_cells(frequency, severity)[0], level))
 
 
-def _errors(
-    guesses: NDArray[np.float64], chances: NDArray[np.float64], slope: float
-) -> tuple[float, float]:
+def _errors(guesses: Array, chances: Array, slope: float) -> tuple[float, float]:
     batches = np.array_split(chances, _BATCHES)
     error = np.std([batch.mean() for batch in batches], ddof=1) / chances.mean() / slope
     ends = np.log([np.quantile(part, INTERVAL) for part in np.array_split(guesses, _BATCHES)])
@@ -113,7 +111,7 @@ def widened(chosen: Capital, rivals: Sequence[tuple[float, Capital]]) -> Capital
     return replace(chosen, low=low, high=high, interval_error=error)
 
 
-def _guess(draws: Cells, level: float) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
+def _guess(draws: Cells, level: float) -> tuple[Array, Array, float]:
     """Each draw's rough value at risk, and its rough chance of passing the predictive one.
 
     The last value is the fall in the log of the mean chance per unit of log amount.

@@ -149,19 +149,19 @@ class Weibull(Severity):
         )
 
 
-def _nonzero(c: Values) -> Values:
+def nonzero(c: Values) -> Values:
     """``c``, with 0 nudged so that expm1(c w) / c and log1p(c w) / c give their limit, w."""
     return c + (c == 0) * 1e-100
 
 
 def _expm1_over(c: Values, w: Values) -> Values:
-    c = _nonzero(c)
+    c = nonzero(c)
     return np.expm1(c * w) / c
 
 
 def _gpd_hazard(xi: Values, ratio: Values) -> Values:
     """-log P(Y > ratio) for a GPD of unit scale; infinite past the end of a bounded tail."""
-    xi = _nonzero(xi)
+    xi = nonzero(xi)
     with np.errstate(divide="ignore"):
         return np.log1p(np.maximum(xi * ratio, -1.0)) / xi
 
@@ -234,5 +234,5 @@ class GPD(Severity):
         half_second = beta / (xi + near_zero) * (beta * _expm1_over(2 * xi - 1, hazard) - first)
         if near_zero.any():
             by_parts = beta * first - y * (beta + xi * y) * np.exp(-hazard)
-            half_second = np.where(near_zero, by_parts / _nonzero(1 - 2 * xi), half_second)
+            half_second = np.where(near_zero, by_parts / nonzero(1 - 2 * xi), half_second)
         return sure + first, sure * sure + 2 * (start * first + half_second)

@@ -4,14 +4,12 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers, one_of
 from oprisk_core.distributions.severity import Lognormal
 from oprisk_core.inference.conjugate import Gamma, Normal
-
-Array = NDArray[np.float64]
 
 
 def fit_histogram(
@@ -48,8 +46,7 @@ def fit_histogram(
         raise ValueError(f"probabilities must have {len(log_edges) + 1} values, got {stated.size}")
     if abs(stated.sum() - 1) > 1e-6:
         raise ValueError(f"probabilities must sum to 1, got {stated.sum():.6g}")
-    if divide_by not in ("experts", "model"):
-        raise ValueError(f"divide_by must be 'experts' or 'model', got {divide_by!r}")
+    one_of("divide_by", divide_by, ("experts", "model"))
 
     def residuals(point: Array) -> Array:
         below = special.ndtr((log_edges - point[0]) / np.exp(point[1]))

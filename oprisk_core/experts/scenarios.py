@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers
 from oprisk_core.distributions import Frequency, Severity
 from oprisk_core.distributions.stretched import Stretched
 from oprisk_core.experts.delphi import credibility_blend
@@ -56,7 +56,7 @@ def pool_scenarios(experts: Iterable[tuple[ArrayLike, ArrayLike]]) -> tuple[Scen
     return tuple(map(_merge, merged))
 
 
-def _curve(amounts: ArrayLike, years: ArrayLike) -> NDArray[np.float64]:
+def _curve(amounts: ArrayLike, years: ArrayLike) -> Array:
     x = np.atleast_1d(numbers("amounts", amounts, above=0))
     waits = np.atleast_1d(numbers("years", years, above=0))
     if x.shape != waits.shape or not x.size:

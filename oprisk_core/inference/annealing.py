@@ -7,9 +7,9 @@ proposal needs a mode for every value of the parameter that it is conditioned on
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from oprisk_core.checks import Array, Seed, numbers
 
 
 def anneal(
@@ -20,7 +20,7 @@ def anneal(
     temperature: float = 1.0,
     cooling: float = 0.95,
     floor: float = 1e-4,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
 ) -> Array:
     """Search for the highest mode of a density, and return the path of the search.
 
@@ -53,12 +53,9 @@ def anneal(
     >>> path[-1].round(1)
     array([3., 3.])
     """
-    if not 0 < step < np.inf:
-        raise ValueError(f"step must be positive and finite, got {step}")
-    if not 0 < cooling < 1:
-        raise ValueError(f"cooling must lie between 0 and 1, got {cooling}")
-    if not 0 < floor < temperature < np.inf:
-        raise ValueError(f"floor must lie between 0 and temperature, got {floor} and {temperature}")
+    numbers("step", step, above=0)
+    numbers("cooling", cooling, above=0, below=1)
+    numbers("floor", floor, above=0, below=numbers("temperature", temperature, above=0))
     rng = np.random.default_rng(seed)
     path = [np.atleast_1d(np.asarray(start, dtype=float))]
     with np.errstate(all="ignore"):

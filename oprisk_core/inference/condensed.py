@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from oprisk_core.inference.metropolis import Array
+from oprisk_core.checks import Array
 
 # Two-point Gauss quadrature errs by about the fourth power of this, divided by 720.
 _BLOCK_WIDTH = 0.2

@@ -7,13 +7,11 @@ deviation is known (Shevchenko and Wüthrich, 2006; Karam and Planchet, 2015, se
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers
 from oprisk_core.distributions.frequency import NegativeBinomial
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

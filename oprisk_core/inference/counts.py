@@ -9,10 +9,10 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from oprisk_core.checks import ReliabilityWarning, numbers
+from oprisk_core.checks import Array, ReliabilityWarning, numbers
 from oprisk_core.distributions.frequency import NegativeBinomial, Poisson
 
 # Bounds on shape / rate. At the upper one the variance exceeds the mean by 0.01%, which no data
@@ -117,9 +117,7 @@ def over_exposure(
     return Poisson(t * frequency.rate)
 
 
-def checked_counts(
-    counts: ArrayLike, exposures: ArrayLike
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def checked_counts(counts: ArrayLike, exposures: ArrayLike) -> tuple[Array, Array]:
     """Return counts and exposures as arrays of one length, or say what is wrong with them."""
     n, t = np.asarray(counts, dtype=float), numbers("exposures", exposures, above=0)
     if n.ndim != 1 or not np.isfinite(n).all() or (n < 0).any() or (n != np.round(n)).any():

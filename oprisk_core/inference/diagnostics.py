@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+
+from oprisk_core.checks import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +39,7 @@ class Chain:
     []
     """
 
-    samples: Mapping[str, NDArray[np.float64]] = field(repr=False)
+    samples: Mapping[str, Array] = field(repr=False)
     acceptance: Mapping[str, float]
 
     @property
@@ -84,7 +85,7 @@ class Chain:
         return found
 
 
-def _diagnose(values: NDArray[np.float64]) -> tuple[float, float]:
+def _diagnose(values: Array) -> tuple[float, float]:
     """Return the effective sample size and R-hat of one parameter's chains."""
     from arviz_stats.base import array_stats
 

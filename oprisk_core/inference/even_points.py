@@ -1,16 +1,15 @@
 """Evenly spread stand-ins for random draws, so that a known posterior needs no seed."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg, special
 
-from oprisk_core.checks import whole_number
+from oprisk_core.checks import Array, whole_number
 
 # The golden ratio and the square root of 2: their multiples, less whole numbers, never bunch.
 _STEPS = (0.6180339887498949, 0.41421356237309515)
 
 
-def even_points(size: int) -> NDArray[np.float64]:
+def even_points(size: int) -> Array:
     """Three rows of probabilities that behave like independent uniform draws, only more evenly.
 
     Pass each row through one parameter's quantile function, and the results to `predictive`.

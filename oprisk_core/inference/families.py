@@ -14,15 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, logsumexp
 
-from oprisk_core.checks import Values
+from oprisk_core.checks import Array, Values
 from oprisk_core.distributions import GPD, Lognormal, Severity, Spliced, Truncated, Weibull
-from oprisk_core.inference.likelihood import Sample, nonzero, recorded
-from oprisk_core.inference.metropolis import Array, State
+from oprisk_core.distributions.severity import nonzero
+from oprisk_core.inference.likelihood import Sample, recorded
+from oprisk_core.inference.metropolis import State
 
 MIN_LOSSES = 3
 FEW_LOSSES = 10
 MIN_TAIL = 10
 MIN_BODY = 5
+#: The different amounts that a splice needs.
+MIN_SPLICED = 2 * MIN_TAIL
 PARETO_RIDGE = (
     "it drifts along a ridge towards a Pareto tail, which is heavier than any in this family; "
     "try the GPD"
@@ -223,10 +226,11 @@ class SplicedFamily(LognormalFamily):
     @cached_property
     def threshold_range(self) -> tuple[float, float]:
         """The thresholds that leave enough different amounts on both sides."""
-        distinct, needed = self._distinct[0], 2 * MIN_TAIL
-        if len(distinct) < needed:
+        distinct = self._distinct[0]
+        if len(distinct) < MIN_SPLICED:
             raise ValueError(
-                f"a spliced severity needs at least {needed} different amounts, not {len(distinct)}"
+                f"a spliced severity needs at least {MIN_SPLICED} different amounts, "
+                f"not {len(distinct)}"
             )
         return float(distinct[MIN_BODY - 1]), float(distinct[-MIN_TAIL - 1])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oprisk_core.checks import ReliabilityWarning, Values
+from oprisk_core.checks import Array, ReliabilityWarning, Values
 from oprisk_core.distributions import Severity
 from oprisk_core.inference.families import (
     BOUNDED_TAIL,
@@ -13,7 +13,6 @@ from oprisk_core.inference.families import (
     SplicedFamily,
     set_up,
 )
-from oprisk_core.inference.metropolis import Array
 from oprisk_core.inference.model import Model, posterior_profile, search_bounds
 from oprisk_core.inference.newton import climb, derivatives
 from oprisk_core.inference.profile import trace_profile

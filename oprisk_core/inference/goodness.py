@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from oprisk_core.checks import Seed, numbers, whole_number
+from oprisk_core.checks import Array, Seed, numbers, whole_number
 from oprisk_core.distributions.base import Severity
 from oprisk_core.inference.counts import CountFit, checked_counts, over_exposure
 
@@ -27,7 +27,7 @@ class GoodnessOfFit:
 def kolmogorov_smirnov(
     amounts: ArrayLike,
     severity: Severity,
-    refit: Callable[[NDArray[np.float64]], Severity] | None = None,
+    refit: Callable[[Array], Severity] | None = None,
     n_resamples: int = 999,
     seed: Seed = None,
 ) -> GoodnessOfFit:
@@ -105,14 +105,14 @@ def chi_square(counts: ArrayLike, fitted: CountFit, exposures: ArrayLike = 1.0) 
     return GoodnessOfFit(statistic, float(special.chdtrc(degrees_of_freedom, statistic)))
 
 
-def largest_gap(amounts: NDArray[np.float64], severity: Severity) -> float:
+def largest_gap(amounts: Array, severity: Severity) -> float:
     """The Kolmogorov-Smirnov distance, sup |F_n(x) - F(x)|."""
     model = severity.cdf(np.sort(amounts))
     steps = np.arange(amounts.size + 1) / amounts.size
     return float(max(np.max(steps[1:] - model), np.max(model - steps[:-1])))
 
 
-def _classes(fitted: CountFit, exposures: NDArray[np.float64]) -> tuple[list[int], list[float]]:
+def _classes(fitted: CountFit, exposures: Array) -> tuple[list[int], list[float]]:
     """Find the top count of every class but the last, and the periods expected up to each."""
     lengths, repeats = np.unique(exposures, return_counts=True)
     periods = over_exposure(fitted.distribution, lengths)

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from oprisk_core.checks import Array, Seed, whole_number
 
 # The spacing of nodes in ln x. It moves an estimate by under a hundredth of its standard error.
 NODE_STEP = 0.2
@@ -62,7 +62,7 @@ class GPDLikelihood:
         beta: float,
         size: int,
         n_samples: int,
-        seed: int | np.random.Generator | None = None,
+        seed: Seed = None,
     ) -> "GPDLikelihood":
         """Draw many large samples as counts on the nodes, without keeping the losses.
 
@@ -122,9 +122,7 @@ class GPDLikelihood:
         return np.sum(self.weights * values, axis=-1) / self.weights.sum(axis=-1)
 
 
-def matched_samples(
-    xi: ArrayLike, beta: ArrayLike, size: int, seed: int | np.random.Generator | None = None
-) -> Array:
+def matched_samples(xi: ArrayLike, beta: ArrayLike, size: int, seed: Seed = None) -> Array:
     """Draw synthetic GPD samples whose maximum-likelihood estimates are exactly xi and beta.
 
     This stands in for a sample of which only the estimates were published. With
@@ -150,8 +148,7 @@ def matched_samples(
     shape, scale = (np.asarray(value, float)[..., None] for value in np.broadcast_arrays(xi, beta))
     if not (np.all(shape > 0) and np.all(scale > 0)):
         raise ValueError("xi and beta must be positive")
-    if size < 5:
-        raise ValueError(f"size must be at least 5, got {size}")
+    size = whole_number("size", size, at_least=5)
     logs = np.log(np.random.default_rng(seed).standard_exponential((*shape.shape[:-1], size)))
     logs -= logs.max(axis=-1, keepdims=True)
 

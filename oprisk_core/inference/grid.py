@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from oprisk_core.checks import ReliabilityWarning
-
-Array = NDArray[np.float64]
+from oprisk_core.checks import Array, ReliabilityWarning, numbers
 
 # Past these shares of the probability, a grid has cut the density off or failed to resolve it.
 MAX_OUTER_MASS = 0.005
@@ -60,8 +58,7 @@ class Marginal:
 
     def quantile(self, probability: float) -> Array:
         """Return the value below which the given probability lies."""
-        if not 0 < probability < 1:
-            raise ValueError(f"probability must lie between 0 and 1, got {probability}")
+        numbers("probability", probability, above=0, below=1)
         below = np.cumsum(self.mass, axis=-1)
         cell = np.argmax(below >= probability, axis=-1, keepdims=True)
         surplus = np.take_along_axis(below, cell, -1) - probability
@@ -141,7 +138,7 @@ def focus(log_density: Callable[..., Array], /, **edges: Array) -> dict[str, Arr
         alive = logs > logs.max(axis=own, keepdims=True) - 12
         found = np.nonzero(alive.reshape(-1, *alive.shape[own[0] :]).any(axis=0))
         # The margin keeps a peak that falls between two midpoints.
-        spans = [(max(cells.min() - 2, 0), min(cells.max() + 3, 30)) for cells in found]
+        spans = [(max(int(cells.min()) - 2, 0), min(int(cells.max()) + 3, 30)) for cells in found]
         for name, (first, last) in zip(edges, spans, strict=True):
             rough[name] = _respace(rough[name], first, last, 31)
         if all(last - first > 18 for first, last in spans):

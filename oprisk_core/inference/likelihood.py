@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
-from oprisk_core.checks import Values, numbers
+from oprisk_core.checks import Array, Values, numbers
+from oprisk_core.distributions.severity import nonzero
 from oprisk_core.inference.condensed import Condensed, condense
-from oprisk_core.inference.metropolis import Array
 
 
 def recorded(amounts: Values, threshold: float, name: str = "amounts") -> "Sample":
@@ -136,8 +136,3 @@ class Sample:
         terms *= blocks[needed] > block[:, None]
         terms *= ratio[:, None]
         return total + np.log1p(terms, out=terms) @ weights[needed]
-
-
-def nonzero(xi: Array) -> Array:
-    """Move xi a hair off zero, where the GPD's formulas are 0 / 0 but have a limit."""
-    return np.where(xi == 0, 1e-30, xi)

@@ -6,10 +6,10 @@ It says how near the truth an estimator's path can be expected to stay, with no 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from oprisk_core.checks import numbers
+from oprisk_core.checks import Array, numbers
 
 # Euler summation (Abate and Whitt, 1995): aliasing is below exp(-_DAMPING), and the last
 # _AVERAGED partial sums of the alternating series are averaged with binomial weights.
@@ -21,8 +21,8 @@ _EULER_WEIGHTS = special.comb(_AVERAGED - 1, np.arange(_AVERAGED)) / 2 ** (_AVER
 class MeanSquare:
     """The law of the sum of Normal(b_i, v_i)^2 over independent terms. See `mean_square`."""
 
-    variances: NDArray[np.float64]
-    squared_biases: NDArray[np.float64]
+    variances: Array
+    squared_biases: Array
 
     def mean(self) -> float:
         """The sum of v_i + b_i^2."""

@@ -10,12 +10,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from oprisk_core.checks import ReliabilityWarning
+from oprisk_core.checks import Array, ReliabilityWarning, Seed, numbers, whole_number
 from oprisk_core.inference.diagnostics import Chain
 
-Array = NDArray[np.float64]
 State = dict[str, Array]
 LogDensity = Callable[..., Array]
 # A proposal returns new values for the parameters it moves, and ln q(old | new) - ln q(new | old).
@@ -63,8 +62,7 @@ def uniform_proposal(**bounds: tuple[float, float]) -> Independence:
 def random_walk(**steps: float) -> Proposal:
     """Move the named parameters together, by normal steps with the given standard deviations."""
     for name, step in steps.items():
-        if not 0 < step < np.inf:
-            raise ValueError(f"the step of {name} must be positive and finite, got {step}")
+        numbers(f"the step of {name}", step, above=0)
 
     def propose(state: State, rng: np.random.Generator) -> tuple[State, float]:
         return {name: rng.normal(state[name], step) for name, step in steps.items()}, 0.0
@@ -104,7 +102,7 @@ def metropolis(
     n_draws: int,
     burn_in: int = 0,
     n_chains: int = 4,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
     check: bool = True,
     batch: int = 1024,
 ) -> Chain:
@@ -144,11 +142,8 @@ def metropolis(
     >>> print(f"{chain.draws['mu'].mean():.1f}")
     3.0
     """
-    if n_draws < 1 or n_chains < 1 or burn_in < 0:
-        raise ValueError(
-            "n_draws and n_chains must be at least 1 and burn_in at least 0, "
-            f"got {n_draws}, {n_chains} and {burn_in}"
-        )
+    n_draws, n_chains = whole_number("n_draws", n_draws), whole_number("n_chains", n_chains)
+    burn_in = whole_number("burn_in", burn_in, at_least=0)
     rng = np.random.default_rng(seed)
     state = {name: np.full(n_chains, value, dtype=float) for name, value in start.items()}
     moves = list(proposals) if isinstance(proposals, Sequence) else [proposals]

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
+from oprisk_core.checks import Array
 from oprisk_core.distributions import Severity
 from oprisk_core.inference.families import Family, SplicedFamily
 from oprisk_core.inference.likelihood import Sample
-from oprisk_core.inference.metropolis import Array, State
+from oprisk_core.inference.metropolis import State
 from oprisk_core.inference.profile import Profile, add_knots, trace_profile
 
 Prior = str | Mapping[str, Any] | None

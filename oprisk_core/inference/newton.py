@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from oprisk_core.inference.metropolis import Array
+from oprisk_core.checks import Array
 
 Objective = Callable[[Array], Array]
 _STEP_FRACTIONS = np.array([2.0, 1.0, 0.5, 0.2, 0.04, 0.004])

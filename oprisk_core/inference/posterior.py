@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oprisk_core.checks import ReliabilityWarning, Seed, Values, numbers, whole_number
+from oprisk_core.checks import Array, ReliabilityWarning, Seed, Values, numbers, whole_number
 from oprisk_core.distributions import Severity
 from oprisk_core.inference.diagnostics import MIN_EFFECTIVE_SIZE, Chain
 from oprisk_core.inference.families import (
@@ -20,7 +20,7 @@ from oprisk_core.inference.families import (
     set_up,
 )
 from oprisk_core.inference.likelihood import Sample, recorded
-from oprisk_core.inference.metropolis import Array, Independence, State, metropolis
+from oprisk_core.inference.metropolis import Independence, State, metropolis
 from oprisk_core.inference.model import (
     Model,
     Prior,

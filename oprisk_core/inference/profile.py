@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from oprisk_core.inference.metropolis import Array, Independence, State
+from oprisk_core.checks import Array
+from oprisk_core.inference.metropolis import Independence, State
 from oprisk_core.inference.newton import Objective, climb
 
 _FIRST_KNOTS = 20

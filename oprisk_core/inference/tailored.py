@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from oprisk_core.checks import Array, Seed, one_of, whole_number
 from oprisk_core.inference.annealing import anneal
 from oprisk_core.inference.diagnostics import Chain
-from oprisk_core.inference.metropolis import Array, LogDensity, Proposal, State, metropolis
+from oprisk_core.inference.metropolis import LogDensity, Proposal, State, metropolis
 
 # The conditional mode is found at these distances, in spreads, from the other parameter's centre.
 OFFSETS = np.linspace(-5, 5, 21)
@@ -31,12 +32,11 @@ def proposal_sd(curvature: ArrayLike, rule: str = "curvature") -> Array:
     >>> print(proposal_sd(1e-10).round(), proposal_sd(1e-10, "printed").round())
     100000.0 1586.0
     """
+    one_of("rule", rule, ("curvature", "printed"))
     kappa = np.asarray(curvature, dtype=float)
-    if rule == "curvature":
-        return 1 / np.sqrt(kappa)
     if rule == "printed":
         return 1 / np.cbrt(kappa * np.sqrt(2 * np.pi))
-    raise ValueError(f"rule must be 'curvature' or 'printed', got {rule!r}")
+    return 1 / np.sqrt(kappa)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def tailor(
     spread: Mapping[str, float],
     *,
     rule: str = "curvature",
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
 ) -> Tailoring:
     """Fit a normal proposal to one parameter's density given another.
 
@@ -136,7 +136,7 @@ def tailored_chains(
     n_draws: int,
     burn_in: int = 50,
     n_chains: int = 8,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
 ) -> dict[str, Chain]:
     """Sample a density with tailored proposals, under each rule for their standard deviation.
 
@@ -170,8 +170,7 @@ def tailored_chains(
     >>> {rule: bool(chain.samples["x"].std() > 900) for rule, chain in chains.items()}
     {'printed': False, 'curvature': True}
     """
-    if n_draws < 2:
-        raise ValueError(f"n_draws must be at least 2, got {n_draws}")
+    n_draws = whole_number("n_draws", n_draws, at_least=2)
     rng = np.random.default_rng(seed)
     blocks = {rule: slice(k * n_chains, (k + 1) * n_chains) for k, rule in enumerate(rules)}
     moves = [
