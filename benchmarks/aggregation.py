@@ -12,8 +12,9 @@ import numpy as np
 from scipy import special
 
 import oprisk_core as oc
-from benchmarks.timing import interleaved, markdown_table, verdict
+from benchmarks.timing import interleaved, verdict
 from oprisk_core.aggregation.lattice import Lattice
+from oprisk_core.display.tables import as_markdown
 
 LEVEL = 0.999
 
@@ -141,7 +142,7 @@ def value_at_risk() -> str:
         )
     mean = statistics.geometric_mean(ratios)
     return (
-        f"{markdown_table(rows)}\n\nWe are **{mean:.0f} times** as fast as GEMAct by geometric "
+        f"{as_markdown(rows)}\n\nWe are **{mean:.0f} times** as fast as GEMAct by geometric "
         f"mean (target 30, {verdict(mean >= 30)}), and {min(ratios):.0f} times in the worst case "
         f"(target 10, {verdict(min(ratios) >= 10)})."
     )

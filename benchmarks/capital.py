@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 import oprisk_core as oc
-from benchmarks.timing import interleaved, markdown_table, verdict
+from benchmarks.timing import interleaved, verdict
 from oprisk_core.capital.cell import model_cell
+from oprisk_core.display.tables import as_markdown
 from oprisk_core.distributions import Frequency, Severity
 
 THRESHOLD = 20_000
@@ -90,7 +91,7 @@ def capital() -> str:
     ]
     ratio, growth = times[bank] / times[check], times[larger] / times[bank]
     return (
-        f"{markdown_table(rows)}\n\n100,000 losses take **{ratio:.1f} times** as long as the check "
+        f"{as_markdown(rows)}\n\n100,000 losses take **{ratio:.1f} times** as long as the check "
         f"(target at most 30, {verdict(ratio <= 30)}), in {peaks[bank]:.2f} GB (target under 2, "
         f"{verdict(peaks[bank] < 2)}). Ten times the rows take {growth:.1f} times as long (target "
         f"at most 10, {verdict(growth <= 10)})."
@@ -123,6 +124,6 @@ def capital_coverage(banks: int = 400) -> str:
         rows[case][f"about {rate * YEARS} losses"] = f"{100 * share:.1f}"
     error = 100 * np.sqrt(0.95 * 0.05 / banks)
     return (
-        f"{markdown_table(list(rows.values()))}\n\nEach figure is a percentage of {banks} banks; "
+        f"{as_markdown(list(rows.values()))}\n\nEach figure is a percentage of {banks} banks; "
         f"at 95, its standard error is {error:.1f}."
     )

@@ -9,7 +9,8 @@ import pandas as pd
 
 import oprisk_core as oc
 from benchmarks import calibration
-from benchmarks.timing import markdown_table, verdict
+from benchmarks.timing import verdict
+from oprisk_core.display.tables import as_markdown
 from oprisk_core.inference.diagnostics import Chain
 
 LOSSES = oc.GPD(xi=0.7, beta=1e6).sample(1000, seed=1)
@@ -65,7 +66,7 @@ def posterior() -> str:
         for name, (seconds, speed, xi) in medians.items()
     ]
     return (
-        f"{markdown_table(rows)}\n\nOn its defaults, `posterior` gives "
+        f"{as_markdown(rows)}\n\nOn its defaults, `posterior` gives "
         f"**{default / peer:.0f} times** emcee's effective samples a second "
         f"(target 10, {verdict(default >= 10 * peer)})."
     )
@@ -103,6 +104,6 @@ def coverage() -> str:
         )
 
     return (
-        f"{markdown_table(rows)}\n\nWith a fixed truth, {summary(fixed)}. With a drawn truth, "
+        f"{as_markdown(rows)}\n\nWith a fixed truth, {summary(fixed)}. With a drawn truth, "
         f"{summary(drawn)}. The others are in bold."
     )

@@ -1,8 +1,8 @@
-"""Interleaved timing, so that a ratio holds when the machine's speed drifts; and its report."""
+"""Interleaved timing, so that a ratio holds when the machine's speed drifts."""
 
 import statistics
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 
@@ -26,10 +26,3 @@ def interleaved(
 
 def verdict(met: bool) -> str:
     return "met" if met else "**missed**"
-
-
-def markdown_table(rows: Sequence[Mapping[str, str]]) -> str:
-    """Rows of text as a table: the first column to the left, the rest to the right."""
-    rule = ["---", *["---:"] * (len(rows[0]) - 1)]
-    lines = [list(rows[0]), rule, *(list(row.values()) for row in rows)]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

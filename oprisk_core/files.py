@@ -1,7 +1,10 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing files: whole or not at all, and CSV in one dialect."""
 
+import csv
+import io
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 
@@ -14,3 +17,16 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    r"""Return a table as CSV, with the same line ends on every system.
+
+    Examples
+    --------
+    >>> csv_text(["cell", "amount"], [["fraud, external", "12"]])
+    'cell,amount\n"fraud, external",12\n'
+    """
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    return text.getvalue()

@@ -4,7 +4,6 @@ Usage: python scripts/refresh.py [NOTEBOOK ...]    (all of them by default)
 """
 
 import csv
-import io
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -14,7 +13,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from oprisk_core.files import write_atomically
+from oprisk_core.display.tables import as_markdown
+from oprisk_core.files import csv_text, write_atomically
 from oprisk_core.ledger.papers import load_paper
 from oprisk_core.ledger.verdicts import COLUMNS, VERDICTS
 from oprisk_core.runner.catalogue import find_notebooks, notebook_names, paper_names
@@ -67,14 +67,6 @@ def stored_ledger() -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _write_ledger(rows: Rows) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    write_atomically(LEDGER, text.getvalue())
-
-
 def _short_citation(name: str) -> str:
     """Return the surnames and year with which a paper's citation begins."""
     authors, bracket, _ = load_paper(name).citation.partition(")")
@@ -90,11 +82,12 @@ def verdict_table(rows: Rows, notebooks: str) -> str:
         ]
         for name in dict.fromkeys(row["paper"] for row in rows)
     }
-    lines = [["Paper", "Results", *verdicts], ["---", *["---:"] * (1 + len(verdicts))]]
+    lines = []
     for label, group in {**groups, "All": rows}.items():
         counts = count_verdicts(group)
-        lines.append([label, f"{len(group):,}", *(f"{counts[v]:,}" for v in verdicts)])
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        by_verdict = {verdict: f"{counts[verdict]:,}" for verdict in verdicts}
+        lines.append({"Paper": label, "Results": f"{len(group):,}", **by_verdict})
+    return as_markdown(lines)
 
 
 def refreshed_page(page: str, rows: Rows) -> str:
@@ -124,7 +117,7 @@ def refresh(names: Sequence[str]) -> list[str]:
             rows = [row for row in rows if row["paper"] != run.name] + ledger_rows(run.files)
             print(f"{run.name} stored ({run.seconds:.0f} s)", flush=True)
     rows = [row for name in paper_names() for row in rows if row["paper"] == name]
-    _write_ledger(rows)
+    write_atomically(LEDGER, csv_text(COLUMNS, ([row[name] for name in COLUMNS] for row in rows)))
     for page in PAGES:
         try:
             write_atomically(ROOT / page, refreshed_page(page, rows))

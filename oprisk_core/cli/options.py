@@ -65,6 +65,6 @@ def read_pairs(pairs: list[str] | None, flag: str) -> dict[str, str]:
 
 def read_settings(pairs: list[str] | None, file: Path | None) -> dict[str, Any]:
     """Return the settings of ``-f``, overridden by those of ``-p``."""
-    from oprisk_core.runner.parameters import read_parameter_file
+    from oprisk_core.runner.values import read_parameter_file
 
     return (read_parameter_file(file) if file else {}) | read_pairs(pairs, "-p")

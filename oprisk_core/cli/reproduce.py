@@ -86,6 +86,7 @@ def _run_all(tasks: Sequence["Task"], out: Path, jobs: int | None) -> dict[str, 
 def _summarise(runs: Sequence["Run"], out: Path) -> None:
     from oprisk_core.ledger.verdicts import VERDICTS
     from oprisk_core.runner.outputs import FAILED, count_verdicts, ledger_rows
+    from oprisk_core.runner.results import LEDGER
 
     done = [run for run in runs if not run.failure]
     counts = {run.name: count_verdicts(ledger_rows(run.files)) for run in done}
@@ -102,7 +103,7 @@ def _summarise(runs: Sequence["Run"], out: Path) -> None:
         print(f"The results are in {out.resolve()}")
         print(f"  To read: {out / (done[0].name if len(done) == 1 else 'NOTEBOOK')}.html")
     if shown:
-        print(f"  Every number, its verdict and the cause of a difference: {out / 'ledger.csv'}")
+        print(f"  Every number, its verdict and the cause of a difference: {out / LEDGER}")
     for run in runs:
         if run.failure:
             print(f"{run.name} failed. See {out / FAILED / run.name}.ipynb")

@@ -84,9 +84,9 @@ def _run_all(
     jobs: int | None,
 ) -> "Results":
     from oprisk_core.runner.cluster import run_on_cluster
-    from oprisk_core.runner.grid import value_text
     from oprisk_core.runner.parallel import default_jobs
     from oprisk_core.runner.sweep import Memory, run_locally
+    from oprisk_core.runner.values import point_text
 
     memory = Memory.of(notebook, out)
     outcomes = {i: outcome for i, point in enumerate(points) if (outcome := memory.recall(point))}
@@ -105,7 +105,7 @@ def _run_all(
             memory.keep(point, outcome)
             outcomes[waiting[position]] = outcome
             bars.advance(bar)
-            label = ", ".join(f"{name} = {value_text(point[name])}" for name in swept)
+            label = point_text(point, swept)
             for warning in outcome.warnings:
                 tell(f"Warning at {label}: {warning}")
             ending = f"failed: {outcome.error}" if outcome.error else "done"
@@ -115,7 +115,6 @@ def _run_all(
 
 def _report(name: str, swept: Sequence[str], results: "Results", out: Path) -> None:
     from oprisk_core.display import number, style
-    from oprisk_core.runner.grid import value_text
     from oprisk_core.runner.results import publish
     from oprisk_core.runner.sweep_report import (
         failure_table,
@@ -123,6 +122,7 @@ def _report(name: str, swept: Sequence[str], results: "Results", out: Path) -> N
         sweep_plot,
         sweep_table,
     )
+    from oprisk_core.runner.values import value_text
 
     done = [result for result in results if not result[1].error]
     failed = [result for result in results if result[1].error]

@@ -1,6 +1,6 @@
-"""The one table renderer, and its CSV twin."""
+"""Tables as HTML, as Markdown and as CSV."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from numbers import Integral, Real
 from typing import Any
@@ -72,6 +72,21 @@ def as_html(cells: pd.DataFrame) -> str:
         '<table class="dataframe tex2jax_ignore mathjax_ignore">\n'
         f"<thead>{row('th', cells.columns)}</thead>\n<tbody>\n{body}</tbody></table>"
     )
+
+
+def as_markdown(rows: Sequence[Mapping[str, str]]) -> str:
+    """Rows of Markdown by column name: the first column to the left, the rest to the right.
+
+    Examples
+    --------
+    >>> print(as_markdown([{"cell": "fraud", "losses": "12"}]))
+    | cell | losses |
+    | --- | ---: |
+    | fraud | 12 |
+    """
+    rule = ["---", *["---:"] * (len(rows[0]) - 1)]
+    lines = [list(rows[0]), rule, *(list(row.values()) for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def as_csv(frame: pd.DataFrame) -> str:

@@ -1,7 +1,8 @@
 """Finding notebooks, and matching a user's settings to their parameters."""
 
+import difflib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import yaml
 
 from oprisk_core.runner.limits import Limits, check_limits
-from oprisk_core.runner.parameters import Parameter, parse_value, read_parameters, suggestion
+from oprisk_core.runner.parameters import Parameter, read_parameters
+from oprisk_core.runner.values import parse_value
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # Not imported from the ledger, which would load pandas only to list some names.
@@ -140,3 +142,18 @@ def _values_for(notebook: Notebook, given: Mapping[str, Any]) -> dict[str, Any]:
     except ValueError as error:
         raise ValueError(f"{notebook.name}: {error}") from None
     return values
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a question that offers the nearest known name, or nothing if none is near.
+
+    Examples
+    --------
+    >>> suggestion("sigam", ["mu", "sigma"])
+    ' Did you mean sigma?'
+    """
+    known = list(known)
+    nearest = difflib.get_close_matches(name.lower(), known, n=1) or [
+        other for other in known if name and name.lower() in other
+    ]
+    return f" Did you mean {nearest[0]}?" if nearest else ""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from oprisk_core.runner.catalogue import Notebook, assign_values
-from oprisk_core.runner.parameters import split_values
+from oprisk_core.runner.values import split_values
 
 MOST_COMBINATIONS = 2_000
 
@@ -38,14 +38,3 @@ def combinations(
     ]
     # 1 and 1.0 are one value, and would be one run.
     return list({json.dumps(point): point for point in points}.values())
-
-
-def value_text(value: Any) -> str:
-    """Return a parameter's value as it could be typed after ``-p``.
-
-    Examples
-    --------
-    >>> value_text([1.5, 2.0]), value_text(True), value_text("linear")
-    ('[1.5, 2.0]', 'true', 'linear')
-    """
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

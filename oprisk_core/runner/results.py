@@ -8,16 +8,13 @@ import hashlib
 import json
 import os
 import shutil
-import signal
-import sys
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from oprisk_core.files import write_atomically
+from oprisk_core.runner.guards import locked, uninterrupted
 
 STATE = ".oprisk"
 LEDGER = "ledger.csv"
@@ -49,7 +46,7 @@ def publish(folder: Path, owner: str, files: Mapping[str, bytes]) -> list[Path]:
     list of Path
         The new names of files that were in the way: edited since we wrote them, or never ours.
     """
-    with _uninterrupted(), _locked(folder):
+    with uninterrupted(), locked(folder / STATE / "lock"):
         manifest = _read_manifest(folder)
         known = manifest["files"]
         stale = [name for name in known if known[name]["owner"] == owner and name not in files]
@@ -131,39 +128,3 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 
 def _write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
     write_atomically(folder / STATE / "manifest.json", json.dumps(manifest))
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Keep out other commands that write to the same folder; the lock dies with its process."""
-    (folder / STATE).mkdir(parents=True, exist_ok=True)
-    with (folder / STATE / "lock").open("w") as lock:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and a polite kill until the block is done."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda caught, frame: received.append(caught))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if received:
-            signal.raise_signal(received[0])

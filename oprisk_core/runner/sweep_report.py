@@ -1,7 +1,5 @@
 """The table and the plot of a sweep."""
 
-import csv
-import io
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -10,15 +8,17 @@ from typing import Any
 
 from oprisk_core.display import COLOURS, style
 from oprisk_core.display.text import plot_text, spreadsheet_text
+from oprisk_core.files import csv_text
 from oprisk_core.ledger.verdicts import COLUMNS
-from oprisk_core.runner.grid import value_text
 from oprisk_core.runner.sweep import Outcome, Point
+from oprisk_core.runner.values import point_text, value_text
 
 Results = Sequence[tuple[Point, Outcome]]
 
 _MOST_PLOTTED = 8
 _MOST_IN_LEGEND = 6
 _LOG_RATIO = 50  # an axis that spans more than this is logarithmic
+_LONG_LABEL = 1e5  # from here up, the usual number of ticks would run into each other
 
 
 def headline_names(results: Results) -> list[str]:
@@ -58,11 +58,7 @@ def _figure(value: float) -> str:
 
 
 def _as_csv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(spreadsheet_text, header))
-    writer.writerows(rows)
-    return text.getvalue().encode()
+    return csv_text(map(spreadsheet_text, header), rows).encode()
 
 
 def sweep_plot(title: str, swept: Sequence[str], results: Results) -> Any:
@@ -104,7 +100,7 @@ def _draw(axes: Any, name: str, parameter: str, others: Sequence[str], results: 
     labels = list(dict.fromkeys(map(value_text, values)))
     lines = defaultdict(list)
     for value, (point, outcome) in zip(values, results, strict=True):
-        held = ", ".join(f"{other} = {value_text(point[other])}" for other in others)
+        held = point_text(point, others)
         x = value if numeric else labels.index(value_text(value))
         lines[held].append((x, outcome.headlines.get(name, math.nan)))
     few = len(lines) <= _MOST_IN_LEGEND
@@ -115,8 +111,14 @@ def _draw(axes: Any, name: str, parameter: str, others: Sequence[str], results: 
         axes.set_xticks(range(len(labels)), [plot_text(fill(label, 14)) for label in labels])
     elif _spans_decades(values):
         axes.set_xscale("log")
-    elif all(isinstance(value, int) for value in values):
-        axes.locator_params(axis="x", integer=True)
+        style.money_axis(axes.xaxis)
+    else:
+        axes.ticklabel_format(axis="x", style="plain")
+        axes.locator_params(
+            axis="x",
+            integer=all(isinstance(value, int) for value in values),
+            nbins=4 if max(map(abs, values)) >= _LONG_LABEL else "auto",
+        )
     if missing := sum(not math.isfinite(y) for pairs in lines.values() for _, y in pairs):
         axes.set_title(f"{missing} infinite or missing, not drawn", loc="right", fontsize=8)
 

@@ -8,10 +8,10 @@ import pytest
 GRID = ["sweep", "cube", "-g", "side", "1,2", "-g", "count", "1,3"]
 TABLE = b"""\
 side,count,paper,item,quantity,published,computed,low,high,verdict,cause,total volume,headline_side
-1.0,1,cube,Text,volume,8,1,,,what-if,,1,1
-1.0,3,cube,Text,volume,8,3,,,what-if,,3,1
-2.0,1,cube,Text,volume,8,8,,,reproduced,,8,2
-2.0,3,cube,Text,volume,8,24,,,what-if,,24,2
+1,1,cube,Text,volume,8,1,,,what-if,,1,1
+1,3,cube,Text,volume,8,3,,,what-if,,3,1
+2,1,cube,Text,volume,8,8,,,reproduced,,8,2
+2,3,cube,Text,volume,8,24,,,what-if,,24,2
 """
 
 
@@ -29,6 +29,7 @@ def test_a_killed_sweep_resumes_without_redoing_finished_runs(shell):
     result = shell.oprisk(*GRID, "--jobs", "2")
 
     assert result.returncode == 0, result.stderr
+    assert "side = 2, count = 3 done" in result.stderr
     assert "2 of 4 runs had already finished" in result.stderr
     assert len(shell.started("1-?")) == 2
     assert shell.files()["sweep.csv"] == TABLE

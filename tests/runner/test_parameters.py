@@ -1,11 +1,7 @@
 import pytest
 
-from oprisk_core.runner.parameters import (
-    Parameter,
-    parse_value,
-    read_parameter_file,
-    read_parameters,
-)
+from oprisk_core.runner.parameters import Parameter, read_parameters
+from oprisk_core.runner.values import parse_value, read_parameter_file
 
 
 def parse(kind, text):

@@ -30,5 +30,17 @@ def test_each_line_holds_the_other_parameters_fixed():
 def test_a_notebook_without_a_ledger_gets_one_row_a_run():
     lines = sweep_table(["rate", "item"], RESULTS).decode().splitlines()
     assert lines[0].startswith("rate,parameter_item,paper,item,")
-    assert lines[-1] == "10.0,b" + "," * 10 + "20,inf"
+    assert lines[-1] == "10,b" + "," * 10 + "20,inf"
     assert len(lines) == 1 + len(RESULTS)
+
+
+def test_large_whole_numbers_are_written_out_in_the_table_and_on_the_axis():
+    results = [({"bound": bound}, Outcome(headlines={"capital": 1.0})) for bound in (5e7, 1e8)]
+    rows = sweep_table(["bound"], results).decode().splitlines()[1:]
+    assert [row.partition(",")[0] for row in rows] == ["50000000", "100000000"]
+    with matplotlib.rc_context():
+        figure = sweep_plot("Title", ["bound"], results)
+        style.png(figure)
+        axis = figure.axes[0].xaxis
+        assert axis.get_offset_text().get_text() == ""
+        assert "60000000" in [label.get_text() for label in axis.get_ticklabels()]
