@@ -69,7 +69,8 @@ class Panel:
     def _table(self, results: Mapping[str, float]) -> str:
         frame = pd.DataFrame({self.reference: self._fixed, "your setting": results})
         frame["change"] = frame["your setting"] / frame[self.reference] - 1
-        return tables.as_html(tables.formatted(frame, {"change": "+z.1%"}))
+        formats: dict[str, tables.Format] = {self.reference: 3, "your setting": 3}  # as on the bars
+        return tables.as_html(tables.formatted(frame, formats | {"change": "+z.1%"}))
 
     def _chart(self, results: Mapping[str, float], note: str = "") -> bytes:
         figure, axes = style.subplots(height=1.1 + 0.42 * len(self._fixed))

@@ -39,6 +39,7 @@ def serve(folder: Path, port: int | None, browser: bool, on_ready: Callable[[str
         "MappingKernelManager.default_kernel_name": "python3",
         "ServerApp.allow_root": True,  # the usual user in a container
         "ServerApp.log_level": "ERROR",
+        "LabApp.log_level": "ERROR",
         "ServerApp.open_browser": browser,
         "LabApp.open_browser": browser,
         "LabApp.default_url": page,

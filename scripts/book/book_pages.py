@@ -22,8 +22,8 @@ PARTS = {
     "Course": [
         "docs/teaching",
         "notebooks/primer",
-        "notebooks/karam_planchet_2015",
         "notebooks/peters_hubner_2009",
+        "notebooks/karam_planchet_2015",
         "notebooks/habachi_benbachir_2020",
         "notebooks/capa_santos_2012",
         "notebooks/dahlberg_2015",
