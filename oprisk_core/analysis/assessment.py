@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from oprisk_core.analysis import example
-from oprisk_core.analysis.basel import Basel, standardised_capital
+from oprisk_core.analysis.basel import Basel, indicator_doubts, standardised_capital
 from oprisk_core.analysis.cells import Cell, Periods
 from oprisk_core.analysis.doubts import doubts, sum_is_no_bound
 from oprisk_core.analysis.settings import Settings
@@ -82,6 +82,7 @@ def assess(settings: Settings) -> Assessment:
     notes, basel = sources.notes, None
     if used.business_indicator:
         basel = standardised_capital(used.business_indicator, sources.recorded, used.per_euro)
+        notes = notes + indicator_doubts(used.business_indicator, sources.recorded)
     if settings.example:
         notes = [example.LABEL, *notes]
         named = {"experts": settings.experts, "external": settings.external}
@@ -93,10 +94,12 @@ def assess(settings: Settings) -> Assessment:
         models = {cell.name: cell.model for cell in cells if cell.model}
         if not models:
             largest = max(cells, key=lambda cell: len(cell.amounts))
-            advice = "Use fewer cells or a lower" if len(cells) > 1 else "Try a lower"
+            remedies = ["fewer cells"] * (len(cells) > 1)
+            remedies += ["a lower --threshold"] * (sources.recorded is not sources.losses)
+            advice = f". Try {' or '.join(remedies)}" if remedies else ""
             raise ValueError(
                 f'no capital can be computed: "{largest.name}", the largest cell, has '
-                f"{largest.flag}. {advice} --threshold."
+                f"{largest.flag}{advice}"
             )
         portfolio = portfolio_of(models, used)
         left_out = tuple(cell.name for cell in cells if not cell.model)

@@ -16,6 +16,17 @@ class Basel:
     assumptions: tuple[str, ...]
 
 
+def indicator_doubts(indicator: float, losses: LossFile) -> list[str]:
+    """Warn of an indicator typed in millions or billions: it is a measure of a year's income."""
+    yearly = losses.frame["amount"].sum() / (losses.years or 1)
+    if indicator >= yearly:
+        return []
+    return [
+        f"The business indicator, {amount(indicator)}, is less than an average year's losses, "
+        f"{amount(yearly)}. Check that it is in the loss file's unit."
+    ]
+
+
 def standardised_capital(indicator: float, losses: LossFile, rate: float | None = None) -> Basel:
     """Apply Basel III to every recorded loss of the last ten years from 20,000 euros up.
 

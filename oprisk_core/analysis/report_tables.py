@@ -13,6 +13,8 @@ from oprisk_core.aggregation.annual_loss import compound
 from oprisk_core.analysis.assessment import Assessment
 from oprisk_core.analysis.cells import WHOLE, Cell
 from oprisk_core.analysis.doubts import RULED_OUT
+from oprisk_core.analysis.settings import FILES
+from oprisk_core.analysis.wording import FREQUENCY_NAMES
 from oprisk_core.capital.allocation import Allocation
 from oprisk_core.capital.severity import NAMES, bic, on_boundary
 from oprisk_core.display import number
@@ -84,8 +86,7 @@ def models_table(assessment: Assessment) -> pd.DataFrame:
     for cell in ranked(assessment):
         if model := cell.model:
             counted, fitted = model.frequency, model.severity.fit
-            family = counted.family.replace("-", " ").replace("poisson", "Poisson")
-            frequency = described(family, vars(counted.distribution))
+            frequency = described(FREQUENCY_NAMES[counted.family], vars(counted.distribution))
             severity = described(NAMES[fitted.family], fitted.parameters)
             rows.append((cell.name, frequency, severity, counted.reason, model.severity.reason))
     columns = ["cell", "frequency", "severity", "why_this_frequency", "why_this_severity"]
@@ -180,8 +181,8 @@ def settings_table(assessment: Assessment) -> pd.DataFrame:
 
 def setting_text(name: str, value: Any) -> str:
     """A setting in full. Of a path only the file's name is given, since a report is passed on."""
-    if name in ("file", "experts", "external"):
+    if name in FILES:
         return Path(value).name
     if isinstance(value, tuple):
-        return "; ".join(value)
+        return "; ".join(map(str, value))
     return "yes" if value is True else f"{value:.15g}" if isinstance(value, float) else str(value)

@@ -16,7 +16,7 @@ from oprisk_core.analysis.doubts import SEVERITIES_APART
 from oprisk_core.analysis.example import LABEL
 from oprisk_core.analysis.report_tables import rivals_table, setting_text
 from oprisk_core.analysis.settings import Settings
-from oprisk_core.analysis.wording import amount, family_doubt, times
+from oprisk_core.analysis.wording import amount, covered, family_doubt, times
 from oprisk_core.display.page import show
 from oprisk_core.display.text import markdown_text
 
@@ -29,14 +29,12 @@ def answer(assessment: Assessment) -> str:
     settings, losses, total = assessment.settings, assessment.losses, assessment.total
     n_cells = len(assessment.cells)
     unit = markdown_text(losses.currency or "the loss file's own unit")
-    covered = f"from {settings.threshold:,.10g} up" if settings.threshold else "of every size"
-    joined = f", with {settings.dependence_of(settings.dependence)} between the cells"
     parts = [
         f"## Capital at {100 * settings.level:g}%: {amount(total.predictive)}"
         + (" (incomplete)" if total.left_out else ""),
         f"**95% interval: {amount(total.low)} to {amount(total.high)}.** Amounts are in {unit}.",
         f"By this model, a year's losses exceed that once in {amount(1 / (1 - settings.level))} "
-        f"years. It covers losses {covered}{joined if n_cells > 1 else ''}. It rests on "
+        f"years. It covers {covered(settings, len(assessment.models))}. It rests on "
         f"{len(losses.frame):,} losses over {amount(assessment.years)} years. It is the "
         "*predictive* value at risk, which allows for doubt about the parameters (simulation "
         f"error about {amount(100 * total.error, 1)}%). The *plug-in* figure, which takes the "

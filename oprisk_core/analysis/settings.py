@@ -8,6 +8,8 @@ from oprisk_core.capital.frequency import FREQUENCIES
 from oprisk_core.capital.severity import SEVERITIES
 from oprisk_core.checks import numbers, whole_number
 
+#: The settings that name a file.
+FILES = ("file", "experts", "external")
 _CHOICES = {
     "frequency": (*FREQUENCIES, "auto"),
     "severity": (*SEVERITIES, "auto"),
@@ -19,6 +21,7 @@ _NEEDS = {
     "external_threshold": "external",
     "external_amount": "external",
     "external_by": "external",
+    "external_sheet": "external",
     "per_euro": "business_indicator",
 }
 
@@ -43,6 +46,8 @@ class Settings:
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    sign: str | None = None
+    keep_row: tuple[int, ...] = ()
     level: float = 0.999
     frequency: str = "auto"
     severity: str = "auto"
@@ -53,6 +58,7 @@ class Settings:
     external_weight: float = 0.25
     external_amount: str | None = None
     external_by: tuple[str, ...] = ()
+    external_sheet: str | None = None
     dependence: str = "perfect"
     correlation: float = 0.25
     degrees_of_freedom: float = 4
@@ -64,6 +70,9 @@ class Settings:
     def __post_init__(self) -> None:
         if bool(self.file) == self.example:
             raise ValueError("give either a loss file or --example")
+        for name in ("experts", "external"):
+            if getattr(self, name) == "":
+                raise ValueError(f"--{name} needs the name of a file")
         for name, choices in _CHOICES.items():
             if (given := getattr(self, name)) not in choices:
                 raise ValueError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")
@@ -79,7 +88,8 @@ class Settings:
             if (given := getattr(self, name)) is not None:
                 numbers(f"--{name}".replace("_", "-"), given, above=0)
         whole_number("--seed", self.seed, at_least=0)
-        self.dependence_of(self.dependence)
+        numbers("--correlation", self.correlation, at_least=0, at_most=1)
+        numbers("--degrees-of-freedom", self.degrees_of_freedom, at_least=1)
 
     def dependence_of(self, kind: str) -> Dependence:
         """A dependence of this kind, with the copula's settings."""

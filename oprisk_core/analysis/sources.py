@@ -52,6 +52,8 @@ def _read_own(settings: Settings) -> LossFile:
         decimal=settings.decimal,
         date_order=settings.date_order,
         encoding=settings.encoding,
+        sign=settings.sign,
+        keep_row=settings.keep_row,
     )
 
 
@@ -61,6 +63,11 @@ def read_sources(settings: Settings) -> Sources:
     if losses.left_out.get("below the threshold"):
         recorded = _read_own(replace(settings, threshold=0))
     assert losses.start and losses.end  # only a file without dates has no window
+    if losses.start == losses.end:
+        raise ValueError(
+            f"the losses cover the one day {losses.start}, which gives no yearly rate. Name "
+            "the losses' own dates with --date, or the time observed with --start and --end"
+        )
     periods = periods_of(losses.frame["date"], losses.start, losses.end)
     cells = split(losses.frame, periods)
     # A cell whose losses are all small can still have a large one, so it must not vanish.
@@ -72,13 +79,20 @@ def read_sources(settings: Settings) -> Sources:
     if settings.external:
         external = _read_external(settings, losses)
         hashes["external"] = external.sha256
-        notes += [f"External file: {note}" for note in external.notes]
+        notes += [f"External file: {_of_external(note)}" for note in external.notes]
         cells = _with_external(cells, external, settings, notes)
     if settings.experts:
         cells = _with_experts(cells, losses, settings, notes)
         content = Path(settings.experts).expanduser().read_bytes()
         hashes["experts"] = hashlib.sha256(content).hexdigest()
     return Sources(losses, recorded, external, hashes, cells, notes)
+
+
+def _of_external(message: str) -> str:
+    """Reword the reader's advice, whose flags are the loss file's."""
+    message = re.sub(r" If it is a loss, give --keep-row \d+\.", "", message)
+    message = re.sub(r"Say how a loss is written: --sign.*", "Write losses above zero", message)
+    return re.sub(r"--(amount|by|sheet)\b", r"--external-\1", message)
 
 
 def _read_other(flag: str, read: Callable[..., T], **settled: str | None) -> T:
@@ -91,8 +105,8 @@ def _read_other(flag: str, read: Callable[..., T], **settled: str | None) -> T:
         with suppress(ValueError):
             return read(**settled)
     if flag == "--external":
-        problem = re.sub(r"--(amount|by)\b", r"--external-\1", problem)
-    if re.search(r"--(sheet|date)(?![-\w])", problem):
+        problem = _of_external(problem)
+    if re.search(r"--sheet\b", problem):
         problem += ". That flag is for the loss file only, so save this table on its own"
     raise ValueError(f"{flag}: {problem}")
 
@@ -104,15 +118,22 @@ def _read_external(settings: Settings, own: LossFile) -> LossFile:
         amount=settings.external_amount,
         by=settings.external_by or settings.by,
         threshold=max(settings.external_threshold or 0, settings.threshold),
-        require_dates=False,
+        sheet=settings.external_sheet,
+        dating="unused",
     )
     external = _read_other(
         "--external",
         read,
         decimal=settings.decimal,
-        date_order=settings.date_order,
         encoding=settings.encoding,
     )
+    if external.sha256 == own.sha256 and all(
+        external.detected.get(part) == own.detected.get(part) for part in ("Sheet", "Amount column")
+    ):
+        raise ValueError(
+            "--external gives the bank's own losses again. If the external ones are on another "
+            "sheet, name it with --external-sheet"
+        )
     if own.currency and external.currency:
         signs = {own.currency: "the loss file"}, {external.currency: "the external file"}
         _read_other("--external", partial(one_currency, *signs))

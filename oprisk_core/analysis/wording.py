@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 
+from oprisk_core.analysis.settings import Settings
 from oprisk_core.display.text import number
 
-_LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+FREQUENCY_NAMES = {"poisson": "Poisson", "negative-binomial": "negative binomial"}
+LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
 def amount(value: float, digits: int = 3) -> str:
@@ -17,7 +19,7 @@ def amount(value: float, digits: int = 3) -> str:
     ('3.07 billion', '20,000', '1.5')
     """
     value = float(f"{value:.{digits - 1}e}")
-    size, word = next(((s, w) for s, w in _LARGE if s <= value < 1e15), (1, ""))
+    size, word = next(((s, w) for s, w in LARGE if s <= value < 1e15), (1, ""))
     text = number(value / size, digits)
     if "." in text and "e" not in text:
         text = text.rstrip("0").rstrip(".")
@@ -61,6 +63,19 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     quoted = [f'"{name}"' for name in names]
     more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + more
+
+
+def covered(settings: Settings, n_models: int) -> str:
+    """Which losses the capital covers, and how the cells are joined.
+
+    Examples
+    --------
+    >>> covered(Settings("losses.csv", threshold=20_000), n_models=7)
+    'losses from 20,000 up, with perfect dependence between the cells'
+    """
+    sizes = f"from {settings.threshold:,.10g} up" if settings.threshold else "of every size"
+    joined = f", with {settings.dependence_of(settings.dependence)} between the cells"
+    return f"losses {sizes}{joined if n_models > 1 else ''}"
 
 
 def family_doubt(severity: str) -> str:

@@ -48,6 +48,9 @@ def capital(
     external_by: Annotated[
         list[str] | None, _option("COLUMN", "Their column of cells, if not named as in --by.")
     ] = None,
+    external_sheet: Annotated[
+        str | None, _option("NAME", "Their sheet, if the workbook holds other losses too.")
+    ] = None,
     dependence: Annotated[
         str, _option("NAME", "Between cells: perfect, independent, gaussian or t.")
     ] = "perfect",
@@ -77,6 +80,8 @@ def capital(
     decimal: reading.Decimal = None,
     date_order: reading.DateOrder = None,
     encoding: reading.Encoding = None,
+    sign: reading.Sign = None,
+    keep_row: reading.KeepRow = None,
 ) -> None:
     """Compute operational-risk capital from a loss file."""
     flags = locals().copy()
@@ -92,16 +97,21 @@ def capital(
 
     for output in ("as_json", "report", "write_example"):
         del flags[output]
-    flags.update(by=tuple(by or ()), external_by=tuple(external_by or ()))
+    for repeated in ("by", "external_by", "keep_row"):
+        flags[repeated] = tuple(flags[repeated] or ())
+    for choice in ("frequency", "severity", "dependence", "allocation"):
+        flags[choice] = flags[choice].lower()
     settings = Settings(**flags)
     assessment = assess(settings)
+    if report:
+        from oprisk_core.runner.report import prepare_report, write_report
+
+        prepare_report(report)  # so that a refusal comes alone, and not after the answer
     if as_json:
         print(json.dumps(summary(assessment), indent=2, allow_nan=False), flush=True)
     else:
         print_assessment(assessment)
     if report:
-        from oprisk_core.runner.report import write_report
-
         written = write_report(settings, report)
         tell_set_aside(written.set_aside)
         tell(f"\nThe report is {written.page}")

@@ -9,13 +9,17 @@ from collections.abc import Sequence
 
 from oprisk_core.analysis.assessment import Assessment
 from oprisk_core.analysis.example import LABEL
-from oprisk_core.analysis.wording import amount, family_doubt, listed
+from oprisk_core.analysis.wording import (
+    FREQUENCY_NAMES,
+    LARGE,
+    amount,
+    covered,
+    family_doubt,
+    listed,
+)
 from oprisk_core.capital.severity import NAMES
 from oprisk_core.cli.terminal import print_table, tell
 from oprisk_core.display.text import number
-
-_UNITS = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"))
-_FREQUENCIES = {"poisson": "Poisson", "negative-binomial": "negative binomial"}
 
 
 def print_assessment(assessment: Assessment) -> None:
@@ -24,8 +28,8 @@ def print_assessment(assessment: Assessment) -> None:
     # One unit for every table, in which the median cell has two or three digits.
     figures = sorted(model.capital.predictive for model in assessment.models.values())
     typical = figures[len(figures) // 2]
-    unit, word = next(((s, w) for s, w in _UNITS if typical >= 2 * s), (1.0, ""))
-    _say(f"Value at risk of each cell{', in ' + word if word else ''}:", gap=True)
+    unit, word = next(((s, w) for s, w in LARGE if typical >= 2 * s), (1.0, ""))
+    _say(f"Value at risk of each cell{f', in {word}s' if word else ''}:", gap=True)
     _cells(assessment, unit)
     _models(assessment)
     _sources(assessment, unit)
@@ -82,11 +86,9 @@ def _answer(assessment: Assessment) -> None:
         f"(95% interval {amount(total.low)} to {amount(total.high)})",
         gap=settings.example,
     )
-    joined = f", with {settings.dependence_of(settings.dependence)} between cells"
-    covered = f"from {settings.threshold:,.10g} up" if settings.threshold else "of every size"
     _say(
-        f"That is the predictive value at risk of a year's losses {covered}"
-        f"{joined if len(assessment.models) > 1 else ''}. Its Monte Carlo error is about "
+        "That is the predictive value at risk of a year's "
+        f"{covered(settings, len(assessment.models))}. Its Monte Carlo error is about "
         f"{amount(100 * total.error, 1)}%. {family_doubt(settings.severity)}"
     )
     left_out = ", ".join(f"{n:,} {reason}" for reason, n in losses.left_out.items() if n)
@@ -123,7 +125,7 @@ def _models(assessment: Assessment) -> None:
     rows, reasons = [], defaultdict(list)
     for name, model in assessment.models.items():
         counted, fitted = model.frequency, model.severity.fit
-        frequency, severity = _FREQUENCIES[counted.family], NAMES[fitted.family]
+        frequency, severity = FREQUENCY_NAMES[counted.family], NAMES[fitted.family]
         rows.append(
             [
                 name,

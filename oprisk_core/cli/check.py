@@ -30,6 +30,8 @@ def check(
     decimal: reading.Decimal = None,
     date_order: reading.DateOrder = None,
     encoding: reading.Encoding = None,
+    sign: reading.Sign = None,
+    keep_row: reading.KeepRow = None,
 ) -> None:
     """Show what is read from a loss file, and what is left out.
 
@@ -49,7 +51,9 @@ def check(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
-        require_dates=False,
+        sign=sign,
+        keep_row=keep_row,
+        dating="optional",
     )
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label the terminal cannot show

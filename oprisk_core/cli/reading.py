@@ -52,6 +52,18 @@ DateOrder = Annotated[
         help="The order of day, month and year, if the file leaves it open.",
     ),
 ]
+Sign = Annotated[
+    str | None,
+    typer.Option(
+        "--sign", metavar="positive|negative", help="How a loss is written, if most are negative."
+    ),
+]
+KeepRow = Annotated[
+    list[int] | None,
+    typer.Option(
+        "--keep-row", metavar="N", help="A row that is a loss, though it looks like a total."
+    ),
+]
 Encoding = Annotated[
     str | None,
     typer.Option(

@@ -35,6 +35,7 @@ _TIME = re.compile(
     r"\s*(?:[ap]\.?m\.?)?\s*(?:Z|UTC|GMT|[A-Z]{1,3}T)?\s*(?:[-+]\d\d(?::?\d\d)?)?\s*$",
     re.IGNORECASE,
 )
+_FINANCIAL = re.compile(r"\s*(FY\s*)?(\d{4})(?:\s*[-/–]\s*(\d\d|\d{4}))?\s*", re.IGNORECASE)
 _YEARS = (1901, 2100)  # 1900 and 9999 are what databases write for "no date"
 _SERIALS = (10_000, 73_415)  # 1927 to 2100
 _SERIAL_ZERO = np.datetime64("1899-12-30")
@@ -65,6 +66,7 @@ def read_dates(column: Column, order: str | None = None) -> Dates:
         raise ValueError(f"--date-order must be dmy, mdy or ymd, not {order!r}")
     order = order and order.lower()
     codes, texts = distinct(column.texts)
+    texts, notes = _financial_years(texts)
     spans = np.full((2, len(texts)), _NO_DATE)
     blank, is_open, is_short = np.zeros((3, len(texts)), dtype=bool)
     readings = {name: np.full(len(texts), _NO_DATE) for name in ORDERS}
@@ -84,11 +86,11 @@ def read_dates(column: Column, order: str | None = None) -> Dates:
                 "ymd" if order == "ymd" and spelling.layout == "dmy, short" else spelling.layout
             )
             spans[:, where] = _from_fields(layout[:3], _fields(texts[where], spelling))
-    notes: tuple[str, ...] = ()
     if is_open.any():
         by_row = {name: days[codes] for name, days in readings.items()}
         if order is None:
-            order, notes = _settle_order(column, by_row, is_short[codes])
+            order, doubts = _settle_order(column, by_row, is_short[codes])
+            notes += doubts
         else:
             _check_order(column, by_row, order)
         spans[:, is_open] = readings[order][is_open]
@@ -98,11 +100,34 @@ def read_dates(column: Column, order: str | None = None) -> Dates:
     return Dates(first, last, np.isnat(first) & ~blank[codes], shown, notes)
 
 
+def _financial_year(text: str) -> str | None:
+    """Return the year that "FY2018" names, or with which "2018/19" begins."""
+    if not (match := _FINANCIAL.fullmatch(text)):
+        return None
+    marked, year, following = match.groups()
+    return year if (str(int(year) + 1).endswith(following) if following else marked) else None
+
+
+def _financial_years(texts: Texts) -> tuple[Texts, tuple[str, ...]]:
+    """Put calendar years for a column of financial ones, so that 2005/06 is not taken for June."""
+    years = {}
+    for text in texts:
+        if year := _financial_year(text):
+            years[text] = year
+        elif precision(text):
+            return texts, ()
+    if not years:
+        return texts, ()
+    written, year = next(iter(years.items()))
+    note = f"The dates are taken as financial years: {written.strip()} counts as the year {year}."
+    return np.array([years.get(text, text) for text in texts], dtype=object), (note,)
+
+
 def precision(text: str) -> str | None:
     """Say what text is: "day", "period" (a month, say), "number" (a year or serial), or None."""
     spelling = _spelling(text)
     if spelling is None:
-        return None
+        return "period" if _financial_year(text) else None
     if spelling.layout == "number":
         number = _fields(np.array([text], dtype=object), spelling)
         return None if np.isnat(_from_number(*number)[0]).all() else "number"

@@ -28,7 +28,7 @@ def find_layout(
     amount: str | None,
     date: str | None,
     by: Sequence[str],
-    require_dates: bool,
+    dating: str,
 ) -> Layout:
     """Return where the losses are, or say which flag settles it."""
     roles: list[Callable[[str], bool]] = [
@@ -46,8 +46,11 @@ def find_layout(
     check_widths(table, amounts)
     candidates = [table.find(date, "--date")] if date else columns.date_columns(table, amounts)
     dates = None
-    if candidates or require_dates:
-        dates = columns.only(table, candidates, "dates", "--date")
+    if dating != "needed" and not date:
+        candidates = [column for column in candidates if table.filled[:, column].any()]
+    if candidates or dating == "needed":
+        rivals = candidates[:1] if dating == "unused" else candidates
+        dates = columns.only(table, rivals, "dates", "--date")
     if dates == amounts:
         raise ValueError("--amount and --date name the same column")
     labels = tuple(dict.fromkeys(table.find(name, "--by") for name in by))
@@ -78,7 +81,10 @@ def choose_sheet(
         raise ValueError(f"no table of {what} was found in its sheets {names}; give --sheet")
     if len(chosen) > 1:
         choices = " or ".join(f"--sheet {quoted(table.grid.sheet)}" for table in chosen)
-        raise ValueError(f"{len(chosen)} sheets could hold the {what}. Give {choices}")
+        raise ValueError(
+            f"{len(chosen)} sheets could hold the {what}. If each holds a part, copy them into "
+            f"one. Otherwise give {choices}"
+        )
     rivals = [quoted(t.grid.sheet) for rank, t in ranked if rank[0] and t is not chosen[0]]
     if not rivals:
         return chosen[0], []

@@ -3,9 +3,9 @@
 import datetime
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from oprisk_core.inputs.grid import Column
 from oprisk_core.inputs.labels import UNLABELLED, read_labels
 from oprisk_core.inputs.layout import Layout, check_one_table, find_layout
 from oprisk_core.inputs.money import find_currency, scale_notes
+from oprisk_core.inputs.signs import check_mostly_positive, losses_positive
 from oprisk_core.inputs.source import naming, read_bytes, read_grids
 from oprisk_core.inputs.totals import find_totals
 from oprisk_core.inputs.window import Moment, boundary, find_window, years_between
@@ -65,6 +66,10 @@ def read_losses(path: str | Path, **options: Any) -> "pd.DataFrame":
     sheet, decimal, date_order, encoding
         What the file may leave open: a sheet's name, "point" or "comma", "dmy", "mdy" or
         "ymd", and a code page such as "cp1250".
+    sign
+        "negative" if losses are written below zero. Needed only where most amounts are.
+    keep_row
+        The numbers of rows that are losses, though they look like totals.
 
     Returns
     -------
@@ -103,11 +108,14 @@ def load_losses(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
-    require_dates: bool = True,
+    sign: str | None = None,
+    keep_row: int | Sequence[int] | None = (),
+    dating: Literal["needed", "optional", "unused"] = "needed",
 ) -> LossFile:
     """Read a loss file as `read_losses` does, and account for every row.
 
-    With ``require_dates=False``, a file without a column of dates is accepted, and gives NaT.
+    With ``dating="optional"``, a file without a column of dates is accepted, and gives NaT. With
+    "unused" there is no window either, and no fault in the dates stops the reading.
     """
     threshold = numbers("threshold", threshold, at_least=0)
     first, last = boundary("--start", start, last=False), boundary("--end", end, last=True)
@@ -116,16 +124,24 @@ def load_losses(
     names = [name for name in ([by] if isinstance(by, str) else by or ()) if name]
     with naming(path):
         data = read_bytes(Path(path).expanduser())
-        layout = find_layout(read_grids(data, sheet, encoding), amount, date, names, require_dates)
+        layout = find_layout(read_grids(data, sheet, encoding), amount, date, names, dating)
         table = layout.table
-        amounts = read_amounts(table.column(layout.amount), decimal)
+        column = table.column(layout.amount)
+        amounts = losses_positive(table, read_amounts(column, decimal), sign)
         days = None if layout.date is None else date_column(table, layout.date)
-        dates = read_dates(days, date_order) if days else None
-        reasons, doubts = _not_losses(layout, amounts, days, dates)
+        dates = None
+        if days:
+            dates = _hints(days) if dating == "unused" else read_dates(days, date_order)
+        reasons, doubts = _not_losses(layout, amounts, days, dates, keep_row)
         notes = [*table.grid.notes, *layout.notes, *amounts.notes, *doubts]
         notes += scale_notes(table, layout.amount, amounts)
         entries = ~reasons["total"] & ~reasons["text"]
-        if days and dates:
+        if sign is None:
+            check_mostly_positive(column, amounts, entries)
+        if dating == "unused":
+            # Only below the last date may an amount without one be a line of a summary.
+            reasons["no date"] = _at_the_foot(reasons["no date"])
+        elif days and dates:
             first, last, inside, gaps = find_window(dates, days, entries, first, last)
             reasons["outside the window"] = ~inside
             notes += [*dates.notes, *gaps]
@@ -133,12 +149,14 @@ def load_losses(
         currency = find_currency(table, layout.amount, amounts, _count(reasons)[0])
         reasons["below the threshold"] = amounts.values < threshold
         kept, left_out = _count(reasons)
-        counts = {reason: len(rows) for reason, rows in left_out.items()}
+        renamed = {"negative": "positive"} if sign == "negative" else {}
+        counts = {renamed.get(reason, reason): len(rows) for reason, rows in left_out.items()}
         if not kept.any():
-            raise ValueError(_nothing_left(counts))
+            listed = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+            raise ValueError(f"no losses are left, since every row was left out ({listed})")
         frame, label_notes = _frame(layout, amounts, dates, kept)
     repeats = _repeats(layout, frame, kept)
-    notes += label_notes + _row_notes(table.rows, left_out, repeats, len(frame))
+    notes += label_notes + _row_notes(table.rows, left_out, repeats)
     years = years_between(first, last) if first and last else None
     frame.attrs = {"years": years, "currency": currency, "left_out": counts}
     frame.attrs |= {"repeated": len(repeats), "notes": notes}
@@ -158,14 +176,37 @@ def load_losses(
     )
 
 
+def _hints(days: Column) -> Dates | None:
+    """Return dates that serve only to tell totals from losses, if nearly every row has one."""
+    try:
+        dates = read_dates(days)
+    except ValueError:
+        return None
+    if np.isnat(dates.first).mean() > 0.2:
+        return None
+    return replace(dates, unreadable=np.zeros_like(dates.unreadable))
+
+
+def _at_the_foot(rows: Mask) -> Mask:
+    """Return those of the rows that have no other kind of row below them."""
+    return np.logical_and.accumulate(rows[::-1])[::-1]
+
+
 def _not_losses(
-    layout: Layout, amounts: Amounts, days: Column | None, dates: Dates | None
+    layout: Layout,
+    amounts: Amounts,
+    days: Column | None,
+    dates: Dates | None,
+    keep_row: int | Sequence[int] | None,
 ) -> tuple[dict[str, Mask], list[str]]:
     """Return the rows that are not losses, by reason, refusing a loss that cannot be read."""
     table, values = layout.table, amounts.values
     undated = np.isnat(dates.first) if dates else np.zeros(len(values), dtype=bool)
     read = [layout.amount] if layout.date is None else [layout.amount, layout.date]
-    totals, notes = find_totals(table, values, dates, read, layout.by)
+    asked = np.atleast_1d(() if keep_row is None else keep_row)
+    if (strange := np.setdiff1d(asked, table.rows[values > 0])).size:
+        raise ValueError(f"--keep-row {strange[0]} names no row with the amount of a loss")
+    totals, notes = find_totals(table, values, dates, read, layout.by, np.isin(table.rows, asked))
     column = table.column(layout.amount)
     # Footnotes, section titles and repeated headings have neither a date nor an amount.
     text = np.isnan(values) & undated
@@ -179,7 +220,7 @@ def _not_losses(
         )
     if days and dates:
         unreadable = dates.unreadable & ~totals & (values > 0)
-        for row in np.flatnonzero(unreadable & (np.cumsum(~undated) == (~undated).sum())):
+        for row in np.flatnonzero(unreadable & _at_the_foot(undated)):
             # Below the last date, "Maximum" or "Retail" heads a line of a summary.
             unreadable[row] = undated.all() or any(map(str.isdigit, days.texts[row]))
         if unreadable.any():
@@ -202,16 +243,6 @@ def _count(reasons: Mapping[str, Mask]) -> tuple[Mask, dict[str, Any]]:
         if (rows := np.flatnonzero(kept & applies)).size:
             left_out[reason], kept[rows] = rows, False
     return kept, left_out
-
-
-def _nothing_left(counts: Mapping[str, int]) -> str:
-    listed = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items())
-    advice = (
-        ". Losses must be positive amounts"
-        if max(counts, key=counts.__getitem__) == "negative"
-        else ""
-    )
-    return f"no losses are left, since every row was left out ({listed}){advice}"
 
 
 def _frame(
@@ -241,14 +272,12 @@ def _repeats(layout: Layout, frame: "pd.DataFrame", kept: Mask) -> Any:
     return positions[rows.duplicated().to_numpy()]
 
 
-def _row_notes(rows: Any, left_out: Mapping[str, Any], repeats: Any, n_kept: int) -> list[str]:
+def _row_notes(rows: Any, left_out: Mapping[str, Any], repeats: Any) -> list[str]:
     notes = [
         f"Left out ({reason}): {name_rows(rows[left_out[reason]])}."
         for reason in _ITEMISED
         if reason in left_out
     ]
-    if len(left_out.get("negative", ())) > n_kept:
-        notes.append("More rows are negative than were kept. Only positive amounts are losses.")
     if len(repeats):
         notes.append(f"Kept, though the same as an earlier row: {name_rows(rows[repeats])}.")
     return notes

@@ -65,10 +65,12 @@ def find_totals(
     dates: Dates | None,
     read: Collection[int],
     by: Collection[int],
+    keep: Mask,
 ) -> tuple[Mask, list[str]]:
-    """Return which rows are totals, and a note on rows that were kept but may be.
+    """Return which rows are totals, and notes on the rows that could be either.
 
-    ``read`` holds the amount and date columns and ``by`` those that name the cells.
+    ``read`` holds the amount and date columns and ``by`` those that name the cells. The rows
+    in ``keep`` are losses, on the user's word.
     """
     has_amount = ~np.isnan(values)
     if not has_amount.any():
@@ -80,8 +82,8 @@ def find_totals(
         undated, periods = np.isnat(dates.first), dates.last > dates.first
         coarse = periods & ((dates.last == dates.first).sum() > periods.sum())
     looks = _Looks(*grade_rows(table, values, by), undated, coarse, ~table.filled[:, describing])
-    totals = _by_label(looks, values)
-    if kinds := looks.kinds(has_amount):
+    totals = _by_label(looks, values) & ~keep
+    if kinds := looks.kinds(has_amount & ~keep):
         labels = _group_labels(table, describing)
         if dates:
             labels += [
@@ -92,16 +94,22 @@ def find_totals(
             totals |= found
             if not found.any():
                 break
-    totals[_by_chain(looks, values, totals)] = True
+    totals[[row for row in _by_chain(looks, values, totals) if not keep[row]]] = True
     ends, doubtful = _at_the_ends(looks, values, totals)
-    totals |= ends
-    doubtful = (doubtful | coarse | (looks.wording == BARE)) & has_amount & ~totals
-    if not doubtful.any():
-        return totals, []
-    return totals, [
-        f"Kept as a loss, but could be a total: {name_rows(table.rows[doubtful])}. "
-        "If it is one, delete it or label it Subtotal."
-    ]
+    totals |= ends & ~keep
+    doubtful = (doubtful | coarse | (looks.wording == BARE)) & has_amount & ~totals & ~keep
+    notes = []
+    if doubtful.any():
+        notes.append(
+            f"Kept as a loss, but could be a total: {name_rows(table.rows[doubtful])}. "
+            "If it is one, delete it or label it Subtotal."
+        )
+    if (unlabelled := totals & (looks.wording == NONE) & ~undated).any():
+        notes.append(
+            f"Taken as a total, since it adds up other rows: {name_rows(table.rows[unlabelled])}. "
+            f"If it is a loss, give --keep-row {table.rows[unlabelled][0]}."
+        )
+    return totals, notes
 
 
 def _by_label(looks: _Looks, values: NDArray[np.float64]) -> Mask:

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from oprisk_core.analysis.settings import Settings
+from oprisk_core.analysis.settings import FILES, Settings
 from oprisk_core.runner.catalogue import find_notebook
 from oprisk_core.runner.execute import run_notebook
 from oprisk_core.runner.outputs import FAILED, save_run
@@ -14,7 +14,6 @@ NAME = "capital_report"
 #: The largest cells, which are plotted and modelled again in each what-if.
 DETAILED_CELLS = 8
 _RENAMED = {"amount": "amount_column", "date": "date_column"}
-_FILES = ("file", "experts", "external")
 
 
 @dataclass(frozen=True)
@@ -24,9 +23,10 @@ class Report:
     page: Path
     set_aside: list[Path]
 
-    def __str__(self) -> str:
-        kept = "\nWarning: a file that you added or changed was in the way. It is now {}"
-        return f"{self.page}{''.join(map(kept.format, self.set_aside))}"
+
+def prepare_report(folder: Path) -> None:
+    """Create the folder, or raise a ``ValueError`` if the report cannot go there."""
+    prepare_folder(folder, [f"{NAME}.ipynb", f"{NAME}.html"])
 
 
 def write_report(settings: Settings, folder: Path) -> Report:
@@ -34,7 +34,7 @@ def write_report(settings: Settings, folder: Path) -> Report:
 
     A file that an earlier report did not write is never replaced.
     """
-    prepare_folder(folder, [f"{NAME}.ipynb", f"{NAME}.html"])
+    prepare_report(folder)
     run = run_notebook(find_notebook(NAME), _parameters(settings))
     if run.failure and run.failure.bad_input:
         raise ValueError(run.failure.message)
@@ -51,6 +51,6 @@ def _parameters(settings: Settings) -> dict[str, Any]:
     values: dict[str, Any] = {"detailed_cells": DETAILED_CELLS}
     for name, value in asdict(settings).items():
         if value is not None and name != "example":
-            value = str(Path(value).expanduser().absolute()) if name in _FILES else value
+            value = str(Path(value).expanduser().absolute()) if name in FILES else value
             values[_RENAMED.get(name, name)] = list(value) if isinstance(value, tuple) else value
     return values

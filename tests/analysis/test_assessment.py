@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from oprisk_core.aggregation.annual_loss import independent_sum
 from oprisk_core.analysis import sensitivity
 from oprisk_core.analysis.assessment import assess
 from oprisk_core.analysis.settings import Settings
+from oprisk_core.analysis.sources import read_sources
 from oprisk_core.analysis.summary import summary
+from oprisk_core.analysis.total import bank_total
 
 SEVERITY = oc.Lognormal(10, 1.5)
 HEADER = "Cell,Expert,A loss over,Every N years\n"
@@ -76,8 +79,23 @@ def test_flagged_cells_keep_their_keys_and_make_the_total_incomplete(run):
 
 
 def test_a_bank_with_no_usable_cell_is_refused(run):
-    with pytest.raises(ValueError, match="too few losses"):
+    with pytest.raises(ValueError, match=r"too few losses.*Try fewer cells$"):
         run(ledger({"a": 6, "b": 3}))
+
+
+def test_a_file_with_one_date_gives_no_rate(run):
+    with pytest.raises(ValueError, match="the one day 2015-01-01"):
+        run(ledger({"a": 50}, days=1), start=None, end=None)
+
+
+def test_the_banks_own_sheet_cannot_pass_for_the_external_one(tmp_path):
+    with pd.ExcelWriter(path := str(tmp_path / "book.xlsx")) as book:
+        ledger({"a": 60}).to_excel(book, sheet_name="Own", index=False)
+        ledger({"a": 40})[["Amount"]].to_excel(book, sheet_name="Industry", index=False)
+    with pytest.raises(ValueError, match=r"own losses again.*--external-sheet"):
+        read_sources(Settings(path, external=path))
+    sources = read_sources(Settings(path, external=path, external_sheet="Industry"))
+    assert (len(sources.losses.frame), len(sources.external.frame)) == (60, 40)
 
 
 def test_a_gpd_that_passes_for_a_lognormal_is_warned_of(run):
@@ -111,8 +129,10 @@ def test_the_totals_interval_holds_the_truth_with_many_uncertain_cells(run):
         "perfect": 30 * cell.value_at_risk(),
         "independent": independent_sum([cell] * 30).value_at_risk(),
     }
+    result = run(frame, severity="lognormal")
     for dependence, truth in truths.items():
-        total = run(frame, severity="lognormal", dependence=dependence).total
+        settings = replace(result.settings, dependence=dependence)
+        total = bank_total(result.models, result.portfolio, (), settings)
         assert truth / 10 < total.low < truth < total.high < truth * 30
 
 
@@ -155,6 +175,11 @@ def test_basel_says_what_it_assumes_of_a_short_record_and_the_currency(run):
     basel = run(ledger({"a": 400}), start="2022", business_indicator=35e9).basel
     assert basel.standardised.capital == pytest.approx(5.37e9)
     assert all(words in " ".join(basel.assumptions) for words in ("euros", "needs five"))
+
+
+def test_a_business_indicator_in_billions_is_caught(run):
+    result = run(ledger({"a": 60}), severity="lognormal", business_indicator=35)
+    assert "unit" in warning(result, "business indicator, 35,")
 
 
 def test_each_sensitivity_is_what_a_run_with_that_change_gives(run):

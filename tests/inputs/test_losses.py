@@ -77,7 +77,7 @@ def test_columns_are_found(load, text):
         ('Year,Note,Loss\n2020,"a,4\n2020,b",5\n', "row 2 opens a quotation mark"),
         ('Year,Loss,Note\n2020,4,"a\n' + "2020,5,b\n" * 20_000, "row 2 opens a quotation mark"),
         ("Year,Loss\n2020,4\n\nLoss,Year\n2019,2021\n", "row 4 starts a second table"),
-        ("Year,Loss\n2020,-4\n", "negative: 1.*must be positive"),
+        ("Year,Loss\n2020,-4\n", "--sign negative"),
         ("2020-01-31,4\n2020-02-28,5\n", "no row of headings"),
         ("Year,Loss\n", "no rows below"),
         ("", "is empty"),
@@ -110,7 +110,7 @@ def test_a_year_and_a_quarter_in_two_columns(load):
 
 
 def test_external_losses_need_no_dates(load):
-    file = load("Loss\n12,5\n1.250,75\n", require_dates=False)
+    file = load("Loss\n12,5\n1.250,75\n", dating="optional")
     assert (file.frame["amount"].tolist(), file.years) == ([12.5, 1250.75], None)
 
 
@@ -160,3 +160,40 @@ def test_pipeline_incidents(shared_data):
     file = load_losses(path, by="Cause Category", threshold=50_000, end=2016)
     assert (len(file.frame), file.years) == (981, 7)
     assert file.frame["cell"].value_counts()["CORROSION"] == 285
+
+
+@pytest.mark.parametrize(
+    ("years", "first"),
+    [
+        (["2005/06", "2006/07", "2007/08"], 2005),
+        (["2018-19", "2019-20", "2020-21"], 2018),
+        (["1999/2000", "2000/2001", "2001/2002"], 1999),
+        (["FY2018", "FY 2019", "FY2020"], 2018),
+    ],
+)
+def test_financial_years_are_whole_years(load, years, first):
+    file = load("Financial year,Loss\n" + "".join(f"{year},{7 + first}\n" for year in years))
+    assert (file.start.year, file.years) == (first, 3)
+    assert "financial years" in file.notes[0]
+
+
+def test_a_month_among_months_is_no_financial_year(load):
+    assert str(load("Month,Loss\n2005/06,5\n2005/07,8\n").start) == "2005-06-01"
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        [""] * 6,
+        ["2020-01-13", ""] * 3,
+        ["2020-01-13", "2001-2004", "unknown"] * 2,
+        ["01/02/2020"] * 6,
+        ["2020-01-13", "", *["2020-01-13"] * 4],
+    ],
+)
+def test_dates_that_are_not_used_cost_no_loss(load, dates):
+    amounts = [110, 270, 930, 45, 18, 77]
+    rows = [f"{date},{date},{amount}\n" for date, amount in zip(dates, amounts, strict=True)]
+    text = f"Date of event,Date published,Loss\n{''.join(rows)}Total,,{sum(amounts)}\n"
+    file = load(text, dating="unused")
+    assert (file.frame["amount"].tolist(), file.years) == (amounts, None)

@@ -64,7 +64,7 @@ def test_subtotals_and_their_total(load, row, layout):
     ],
 )
 def test_narrow_files(load, text, kept):
-    assert len(load(text, require_dates=False).frame) == kept
+    assert len(load(text, dating="optional").frame) == kept
 
 
 @pytest.mark.parametrize(
@@ -84,3 +84,14 @@ def test_chance_sums_among_round_amounts_stay_losses(load):
         for i in range(5000)
     ]
     assert len(load(HEAD + "".join(rows)).frame) == 5000
+
+
+@pytest.mark.parametrize("foot", ["", "Total,1200\n"])
+def test_a_loss_that_adds_up_the_others_can_be_kept(load, foot):
+    text = f"Year,Loss\n2020,100\n2021,200\n2022,300\n2023,600\n{foot}"
+    assert "--keep-row 5" in " ".join(load(text).notes)
+    file = load(text, keep_row=5)
+    assert (file.frame["amount"].tolist(), file.years) == ([100, 200, 300, 600], 4)
+    assert "row 5" not in " ".join(file.notes)
+    with pytest.raises(ValueError, match="--keep-row 1 names no row"):
+        load(text, keep_row=[5, 1])

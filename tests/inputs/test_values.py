@@ -31,7 +31,9 @@ def test_amounts(load, texts, expected):
 
 def test_negatives_zeros_and_blanks_are_counted(load):
     negatives = ["(5)", "-5", "5-", "−5", "$(5)", "($5)", "-$5"]
-    file = load(amounts_file("9", *negatives, "0", "", "n/a", "#DIV/0!", "#N/A", "$ -"))
+    file = load(
+        amounts_file("9", *negatives, "0", "", "n/a", "#DIV/0!", "#N/A", "$ -"), sign="positive"
+    )
     assert file.left_out == {"negative": 7, "zero": 1, "blank": 5}
 
 

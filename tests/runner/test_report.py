@@ -125,7 +125,6 @@ def test_an_edited_report_is_kept_and_bad_input_spoils_nothing(tmp_path):
     page.write_text("my notes")
     report = write_report(settings, tmp_path)
     assert [path.read_text() for path in report.set_aside] == ["my notes"]
-    assert str(report.set_aside[0]) in str(report)
     written = page.read_bytes()
     with pytest.raises(ValueError, match="absent"):
         write_report(Settings(file=str(tmp_path / "absent.csv")), tmp_path)
