@@ -16,6 +16,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.0
   - pygments>=2.17
   - pyyaml>=6.0
   - rich>=13.7

@@ -4,10 +4,8 @@ The seven cells have the Poisson rates and lognormal severities of Habachi and B
 Tables 6 and 7, in dirhams. The experts and the external losses are our own invention.
 """
 
-import csv
 import datetime
-import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +15,7 @@ import numpy as np
 
 from oprisk_core.analysis.settings import Settings
 from oprisk_core.distributions import Lognormal, Truncated
-from oprisk_core.files import write_atomically
+from oprisk_core.files import csv_text, write_atomically
 
 #: Losses a half-year, mu and sigma.
 CELLS = {
@@ -74,16 +72,10 @@ def example_files() -> dict[str, str]:
                 for size, wait in zip(asked, waits, strict=True)
             ]
     return {
-        LOSSES: _csv(("Date", "Event type", "Amount"), sorted(losses)),
-        EXPERTS: _csv(("Cell", "Expert", "A loss over", "Every N years"), answers),
-        EXTERNAL: _csv(("Event type", "Amount"), external),
+        LOSSES: csv_text(("Date", "Event type", "Amount"), sorted(losses)),
+        EXPERTS: csv_text(("Cell", "Expert", "A loss over", "Every N years"), answers),
+        EXTERNAL: csv_text(("Event type", "Amount"), external),
     }
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()
 
 
 @contextmanager

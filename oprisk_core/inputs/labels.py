@@ -35,7 +35,7 @@ def _respell(texts: Texts) -> tuple[Texts, list[str]]:
     keys = list(map(key, written))
     spellings: dict[str, Counter[str]] = {}
     for label, text, count in zip(keys, written, np.bincount(codes), strict=True):
-        spellings.setdefault(label, Counter())[tidy(text) if label else UNLABELLED] += count
+        spellings.setdefault(label, Counter())[tidy(text) if label else UNLABELLED] += int(count)
     usual = {label: counts.most_common(1)[0][0] for label, counts in spellings.items()}
     merged = [usual[label] for label, counts in spellings.items() if len(counts) > 1]
     return np.array([usual[label] for label in keys], dtype=object)[codes], merged

@@ -84,4 +84,4 @@ def _is_category(
     # Totals are no smaller than the rows that they follow, or else than those that they head.
     padded = np.concatenate([[0], values, [0]])
     smaller = min((values[rows] < padded[rows + shift]).mean() for shift in (0, 2))
-    return len(rows) > 5 and smaller > 0.25
+    return len(rows) > 5 and bool(smaller > 0.25)
