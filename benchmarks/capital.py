@@ -1,6 +1,5 @@
 """``oprisk capital`` on synthetic banks: its time and memory, and the coverage of its intervals."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -22,6 +21,12 @@ THRESHOLD = 20_000
 YEARS = 10
 LINES, EVENTS = 8, 7
 _BY = ("--by", "Business line", "--by", "Event type", "--threshold", str(THRESHOLD))
+#: A child inherits its parent's peak memory, so a small process in between starts the command.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 _LOGNORMAL = oc.Lognormal(10, 2)
 _TRUNCATED = oc.Truncated(_LOGNORMAL, THRESHOLD)
@@ -70,12 +75,8 @@ def capital() -> str:
 
     def run(name: str, *arguments: str) -> None:
         command = [sys.executable, "-m", "oprisk_core", *arguments]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        peaks[name] = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        peak = subprocess.check_output([sys.executable, "-S", "-c", _LAUNCHER, *command])
+        peaks[name] = int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e9
 
     check, bank, larger = "check, 100 losses", "capital, 100,000", "capital, 1,000,000"
     with tempfile.TemporaryDirectory() as folder:

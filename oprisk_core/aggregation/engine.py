@@ -78,9 +78,9 @@ class TailProblem:
         misplaced = stretch != 1
         excess = estimate.error / (self.tolerance * estimate.value)
         rough = ~misplaced & (excess > 1)
-        if moves and misplaced.any():
+        if moves and np.count_nonzero(misplaced):
             estimate = self._redo(estimate, misplaced, span * stretch, nodes, moves - 1)
-        if nodes < MOST_NODES and rough.any():
+        if nodes < MOST_NODES and np.count_nonzero(rough):
             finer = _finer(nodes, np.median(excess[rough]) if excess.ndim else excess)
             estimate = self._redo(estimate, rough, span, finer, moves)
         return estimate

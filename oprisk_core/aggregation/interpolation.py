@@ -22,8 +22,8 @@ class Cubic(NamedTuple):
 
     @classmethod
     def through(cls, curve: np.ndarray, cell: Values) -> "Cubic":
-        if np.ndim(cell) == 0:
-            p, q, r, s = curve[cell - 1 : cell + 3]
+        if not isinstance(cell, np.ndarray):
+            p, q, r, s = curve[cell - 1], curve[cell], curve[cell + 1], curve[cell + 2]
         else:
             near = np.take_along_axis(np.atleast_2d(curve), cell + np.arange(-1, 3), axis=-1)
             p, q, r, s = near.T[..., None]
@@ -58,7 +58,7 @@ def compare(fine: np.ndarray, coarse: np.ndarray, fraction: Values) -> tuple[Val
     if nodes > 4096:  # so fine that rounding noise could pass for a steep, well-determined curve
         (left, a), (right, b) = around(fine, fraction - 0.01), around(fine, fraction + 0.01)
         fall = np.fmin(fall, abs(left.at(a) - right.at(b)) / 0.02)
-    return value, fall, error + ROUNDING * abs(fine[..., :1] if np.ndim(u) else fine[0])
+    return value, fall, error + ROUNDING * abs(fine[..., :1] if u.ndim else fine[0])
 
 
 def unseen_errors(law: Law, cubic: Cubic, amount: Values, step: Values) -> tuple[Values, Values]:
@@ -68,7 +68,7 @@ def unseen_errors(law: Law, cubic: Cubic, amount: Values, step: Values) -> tuple
     """
     size, width = law.grain()
     blurred = (width < 0.6 * size) & (step > width / 2)
-    if not blurred.any():
+    if not np.count_nonzero(blurred):
         return 0.0, 0.0
     count = amount / size
     # The true curve has a stair for each further loss, until their widths wear it smooth.

@@ -9,6 +9,7 @@ their disagreement is the error estimate. ``docs/aggregation.md`` gives the deri
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,28 +37,34 @@ class Lattice:
     odd: np.ndarray  # 2k + 1 for cell k = -2, -1, 0, ...
     tilt: np.ndarray
     coarse_tilt: np.ndarray
-    log_z: np.ndarray  # per unit of span
     to_transform: np.ndarray
     to_survival: np.ndarray
 
     @classmethod
     def build(cls, nodes: int) -> "Lattice":
-        half = nodes // 2
-        turns = 2j * np.pi * np.arange(half + 1)
-        log_z = -np.append(TILT + turns, COARSE_TILT + turns[: half // 2 + 1])
-        steps = np.expm1(log_z / np.repeat([nodes, half], [half + 1, half // 2 + 1]))  # z - 1
+        index = np.arange(-4.0, nodes + 1)
+        angle = index[4 : nodes // 2 + 5] * (np.pi / nodes)
+        sine = np.sin(angle)
+        turn = -2 * sine * (sine + 1j * np.cos(angle))  # exp(-2i angle) - 1, without cancellation
+        fine, coarse = math.expm1(-TILT / nodes), math.expm1(-2 * COARSE_TILT / nodes)
+        steps = np.concatenate([turn * (1 + fine) + fine, turn[::2] * (1 + coarse) + coarse])
+        to_transform = steps / (1 + steps)  # (z - 1) / z
         return cls(
             nodes,
-            fractions=np.maximum(np.arange(-4, nodes + 1) / nodes, 1e-30),
-            odd=2.0 * np.arange(-2, nodes) + 1,
-            tilt=np.exp(np.arange(nodes) * (-TILT / nodes)),
-            coarse_tilt=np.exp(np.arange(half) * (-COARSE_TILT / half)),
-            log_z=log_z,
-            to_transform=steps / (1 + steps),
+            fractions=np.maximum(index / nodes, 1e-30),
+            odd=np.arange(-3.0, 2 * nodes, 2),
+            tilt=np.exp(index[4:-1] * (-TILT / nodes)),
+            coarse_tilt=np.exp(index[4:-1:2] * (-COARSE_TILT / nodes)),
+            to_transform=to_transform,
             # Sums the masses, then corrects the sums to the survival at the cells' midpoints.
-            # The last factor takes out the wrapped mass where the curve is flat.
-            to_survival=(1 / steps + steps / (1 + steps) / 24) * -np.expm1(log_z.real),
+            to_survival=np.reciprocal(steps) + to_transform * (1 / 24),
         )
+
+    @cached_property
+    def log_z(self) -> np.ndarray:
+        """The logarithm of the transform's argument, per unit of span."""
+        turns = np.arange(self.nodes // 2 + 1) * (-2j * np.pi)
+        return np.concatenate([turns - TILT, turns[: self.nodes // 4 + 1] - COARSE_TILT])
 
     def transform(
         self, frequency: Frequency, severity: Severity, origin: Values, span: Values
@@ -91,7 +98,8 @@ class Lattice:
     def survival(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """P(S > x) at the midpoints of the fine cells and of the coarse cells."""
         spectrum, cut = transform * self.to_survival, self.nodes // 2 + 1
+        # The factor 1 - exp(-tilt) takes out the wrapped mass where the curve is flat.
         return (
-            np.fft.irfft(spectrum[..., :cut]) / self.tilt,
-            np.fft.irfft(spectrum[..., cut:]) / self.coarse_tilt,
+            np.fft.irfft(spectrum[..., :cut]) * (-math.expm1(-TILT) / self.tilt),
+            np.fft.irfft(spectrum[..., cut:]) * (-math.expm1(-COARSE_TILT) / self.coarse_tilt),
         )
