@@ -70,7 +70,8 @@ class AnnualLoss:
                 x = amounts[mine]
                 values = np.where(x < 0, 1.0, law.any_loss() * (x < np.inf))
                 inside = (x > law.floor) & (x < np.inf)
-                values[inside], reached = survival(law, x[inside], self.tolerance)
+                squarable = np.clip(x[inside], 1e-120, 1e120)  # second moments must not overflow
+                values[inside], reached = survival(law, squarable, self.tolerance)
                 result[mine], accurate = values, accurate and reached
         if not accurate:
             message = f"the probability could not be computed to {self.tolerance:g}"

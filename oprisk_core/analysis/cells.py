@@ -42,12 +42,13 @@ def periods_of(dates: "pd.Series", start: datetime.date, end: datetime.date) -> 
     """Cut a window into years; or into months, if it is short and the dates are more than years."""
     monthly = years_between(start, end) < _YEARS_NEEDED and dates.dt.day_of_year.max() > 1
     unit = "datetime64[M]" if monthly else "datetime64[Y]"
-    first, last = np.array([start, end], dtype=unit)
-    edges = np.arange(first, last + 2)
+    first, last = np.array([start, end], dtype=unit).astype(np.int64)
+    edges = np.arange(first, last + 2).astype(unit)
     days = edges.astype("datetime64[D]")
+    last_days = days[1:] - np.timedelta64(1, "D")
     exposures = [
         years_between(max(begins, start), min(ends, end))
-        for begins, ends in zip(days[:-1].tolist(), (days[1:] - 1).tolist(), strict=True)
+        for begins, ends in zip(days[:-1].tolist(), last_days.tolist(), strict=True)
     ]
     return Periods(edges[:-1], np.array(exposures))
 

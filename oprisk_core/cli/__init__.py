@@ -1,5 +1,6 @@
 """The ``oprisk`` command. Each command has a module, which imports its machinery only when run."""
 
+import io
 import signal
 import sys
 from typing import Annotated
@@ -53,6 +54,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # jsonschema compiles this optional grammar on import, for over a second. No notebook needs it.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for text that the terminal cannot show
     try:
         app(prog_name="oprisk")
     except (ValueError, OSError) as error:

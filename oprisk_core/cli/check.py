@@ -1,7 +1,5 @@
 """``oprisk check``."""
 
-import io
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -55,8 +53,6 @@ def check(
         keep_row=keep_row,
         dating="optional",
     )
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a label the terminal cannot show
     for section in _sections(losses):
         width = max(len(name) for name, _ in section)
         print("\n".join(f"{name:<{width}}  {value}" for name, value in section), end="\n\n")

@@ -200,10 +200,12 @@ def _from_fields(layout: str, fields: list[Any]) -> NDArray[np.datetime64]:
     month = 3 * parts["q"] - 2 if "q" in parts else parts.get("m", 1)
     n_months = 3 if "q" in parts else 1 if "m" in parts else 12
     start = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    first, last = start.astype("datetime64[D]"), (start + n_months).astype("datetime64[D]") - 1
+    first, following = np.array([start, start + np.timedelta64(n_months, "M")], "datetime64[D]")
+    one_day = np.timedelta64(1, "D")
+    last = following - one_day
     valid = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12)
     if "d" in parts:
-        day = first + parts["d"] - 1
+        day = first + (parts["d"] - 1) * one_day
         valid &= (day >= first) & (day <= last)
         first = last = day
     return np.where(valid, [first, last], _NO_DATE)

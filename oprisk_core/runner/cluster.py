@@ -18,7 +18,7 @@ def run_on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'oprisk-core[dask]'") from None
+        raise ValueError("--scheduler needs Dask: pip install distributed") from None
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)  # failures are reported from here
     try:

@@ -47,7 +47,7 @@ def test_a_quantile_inside_the_atom_is_zero():
     loss = oc.compound(oc.Poisson(0.01), oc.GPD(0, 5))
     assert loss.value_at_risk(0.99) == 0
     assert loss.expected_shortfall(0.99) == pytest.approx(0.05 / 0.01)
-    assert_allclose(loss.cdf([-1, 0, np.inf]), [0, np.exp(-0.01), 1])
+    assert_allclose(loss.cdf([-1, 0, 1e-300, 1e300, np.inf]), [0, *[np.exp(-0.01)] * 2, 1, 1])
     assert oc.compound(oc.Poisson(0), oc.GPD(2, 1)).expected_shortfall(0.999) == 0
 
 

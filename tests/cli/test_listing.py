@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -18,3 +19,9 @@ def test_the_command_starts_without_jupyter_or_pandas():
     code = "import sys, oprisk_core.cli, oprisk_core.runner.catalogue; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"nbformat", "papermill", "pandas", "matplotlib", "distributed"} & set(loaded)
+
+
+def test_a_terminal_without_accents_still_gets_the_list():
+    command = [sys.executable, "-m", "oprisk_core", "list"]
+    listed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"peters_hubner_2009" in listed
