@@ -46,7 +46,7 @@ def subplots(
 ) -> tuple["Figure", Any]:
     """A figure of the standard width and its axes. ``options`` go to ``Figure.subplots``.
 
-    This sets Matplotlib's style for the session. The figure is unknown to pyplot, so it appears
+    This sets Matplotlib's style for the process. The figure is unknown to pyplot, so it appears
     only when it is handed to ``Page.figure``.
     """
     import matplotlib.style

@@ -227,7 +227,8 @@ class GPD(Severity):
         xi, (start, beta) = self.xi, self._from(above)
         sure = np.minimum(x, start)
         y = x - sure
-        hazard = _gpd_hazard(xi, y / beta)
+        ratio = y / beta
+        hazard = _gpd_hazard(xi, ratio)
         first = beta * _expm1_over(xi - 1, hazard)
         # The integral of y P(Y > y) has two closed forms, singular at xi = 0 and at xi = 1/2.
         near_zero = np.abs(xi) < 0.25
@@ -235,4 +236,9 @@ class GPD(Severity):
         if near_zero.any():
             by_parts = beta * first - y * (beta + xi * y) * np.exp(-hazard)
             half_second = np.where(near_zero, by_parts / nonzero(1 - 2 * xi), half_second)
+        # Both lose their digits far below the scale, where three terms of the series are exact.
+        tiny = ratio < 1e-4 / (1 + abs(xi))
+        small = np.where(tiny, ratio, 0.0)
+        series = (beta * small) ** 2 * (0.5 + small * (small * ((1 + xi) / 8) - 1 / 3))
+        half_second = np.where(tiny, series, half_second)
         return sure + first, sure * sure + 2 * (start * first + half_second)

@@ -126,3 +126,9 @@ def test_bad_arguments_are_named(call, name):
 def test_importing_the_library_loads_no_plotting_or_jupyter():
     code = "import sys, oprisk_core; print({'matplotlib', 'IPython', 'nbformat'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_cdf_far_below_the_scale_is_that_of_one_small_loss():
+    x = np.geomspace(1e-30, 1e-4, 27)
+    expected = np.exp(-2) * (1 + 2 * oc.GPD(0.7, 1).cdf(x))
+    assert_allclose(oc.compound(oc.Poisson(2), oc.GPD(0.7, 1)).cdf(x), expected, atol=1e-6)
