@@ -105,4 +105,5 @@ class Spliced(Severity):
         tau, (share, start) = self.tail.threshold, self._tail_share(above)
         body = self.body.limited_moments(np.minimum(x, tau), start)
         tail = self.tail.limited_moments(np.maximum(x, tau), above)
+        share = share * (x > tau)  # or the tail's rounding error would swamp a tiny x
         return body[0] + share * (tail[0] - tau), body[1] + share * (tail[1] - tau * tau)

@@ -55,7 +55,7 @@ def test_limited_moments_match_quadrature(severity):
         knots = knots[knots <= end]
         return sum(integrate.quad(function, a, b)[0] for a, b in zip(knots, knots[1:]))  # noqa: B905, RUF007
 
-    x = np.array([0.1, *severity.quantile([0.3, 0.95])])
+    x = np.array([1e-12, 1e-5, 0.1, *severity.quantile([0.3, 0.95])])
     first, second = severity.limited_moments(x)
     assert_allclose(first, [integral(severity.sf, end) for end in x], rtol=1e-6)
     assert_allclose(second, [integral(lambda y: 2 * y * severity.sf(y), end) for end in x], 1e-6)
