@@ -45,6 +45,11 @@ def numbers(
     return float(array) if array.ndim == 0 else array
 
 
+def anywhere(flags: Values) -> bool:
+    """``np.any``, without its microseconds of overhead on a single flag."""
+    return bool(np.count_nonzero(flags) if isinstance(flags, np.ndarray) else flags)
+
+
 def whole_number(name: str, value: Any, *, at_least: int = 1) -> int:
     """Return ``value`` as an int; 1e5 is accepted, 2.5 is not."""
     checked = numbers(name, value, at_least=at_least)

@@ -16,7 +16,7 @@ from oprisk_core.aggregation.interpolation import (
 )
 from oprisk_core.aggregation.lattice import COARSE_TILT, TILT, USABLE, Lattice
 from oprisk_core.aggregation.laws import CHUNK, Law, in_threads
-from oprisk_core.checks import Values
+from oprisk_core.checks import Values, anywhere
 
 FIRST_NODES = 512
 MOST_NODES = 2**20
@@ -68,7 +68,7 @@ class TailProblem:
 
     def _solve(self, span: Values, nodes: int, moves: int) -> Estimate:
         rows = max(CHUNK // nodes, 1)
-        if np.ndim(span) and len(span) > rows:
+        if isinstance(span, np.ndarray) and span.size > rows:
             parts = [slice(start, start + rows) for start in range(0, len(span), rows)]
             mapper: Callable = in_threads if nodes == FIRST_NODES else map
             solved = mapper(lambda part: self.take(part)._solve(span[part], nodes, moves), parts)
@@ -77,17 +77,17 @@ class TailProblem:
         estimate, stretch = self._read(span, nodes)
         misplaced = stretch != 1
         excess = estimate.error / (self.tolerance * estimate.value)
-        rough = ~misplaced & (excess > 1)
-        if moves and np.count_nonzero(misplaced):
+        rough = (excess > 1) & (stretch == 1)
+        if moves and anywhere(misplaced):
             estimate = self._redo(estimate, misplaced, span * stretch, nodes, moves - 1)
-        if nodes < MOST_NODES and np.count_nonzero(rough):
+        if nodes < MOST_NODES and anywhere(rough):
             finer = _finer(nodes, np.median(excess[rough]) if excess.ndim else excess)
             estimate = self._redo(estimate, rough, span, finer, moves)
         return estimate
 
     def _redo(self, old: Estimate, which: Values, span: Values, nodes: int, moves: int) -> Estimate:
         """Solve some rows again, and keep the better answer: a finer lattice can be noisier."""
-        if which.ndim == 0:
+        if np.ndim(which) == 0:
             new = self._solve(span, nodes, moves)
             return old if old.error < new.error else new
         rows = np.flatnonzero(which)
@@ -104,7 +104,7 @@ class TailProblem:
         # The last crossing is the true one: the curve can ripple near the origin.
         higher = fine[..., last - 1 :: -1] > tail
         higher[..., -1] = True
-        above = last - higher.argmax(axis=-1, keepdims=fine.ndim > 1)
+        above = last - (higher.argmax(-1)[..., None] if fine.ndim > 1 else int(higher.argmax()))
         beyond, near = above == last, above < _NEAREST * nodes
         stretch = 1 + 2.0 * beyond + near * ((above + 1) / (_AIM * nodes) - 1)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oprisk_core.aggregation.laws import Law
-from oprisk_core.checks import Values
+from oprisk_core.checks import Values, anywhere
 
 #: Rounding error in a survival probability, relative to the curve's start.
 ROUNDING = 1e-11
@@ -43,7 +43,7 @@ class Cubic(NamedTuple):
 def around(curve: np.ndarray, fraction: Values) -> tuple[Cubic, Values]:
     """The cubic that covers a point of the span, and the point's coordinate in it."""
     position = fraction * curve.shape[-1] - 0.5
-    cell = np.asarray(position).astype(int)[()]
+    cell = position.astype(int) if isinstance(position, np.ndarray) else int(position)
     return Cubic.through(curve, cell), position - cell
 
 
@@ -68,7 +68,7 @@ def unseen_errors(law: Law, cubic: Cubic, amount: Values, step: Values) -> tuple
     """
     size, width = law.grain()
     blurred = (width < 0.6 * size) & (step > width / 2)
-    if not np.count_nonzero(blurred):
+    if not anywhere(blurred):
         return 0.0, 0.0
     count = amount / size
     # The true curve has a stair for each further loss, until their widths wear it smooth.

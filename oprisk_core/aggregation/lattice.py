@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from oprisk_core.checks import Values
+from oprisk_core.checks import Values, anywhere
 from oprisk_core.distributions import Frequency, Severity
 
 #: Mass that wraps round the FFT is damped by exp(-TILT), and rounding errors grow by as much
@@ -34,7 +34,7 @@ class Lattice:
 
     nodes: int
     fractions: np.ndarray  # node positions as fractions of the span, after five at zero
-    odd: np.ndarray  # 2k + 1 for cell k = -2, -1, 0, ...
+    odd_quarters: np.ndarray  # (2k + 1) / 4 for cell k = -2, -1, 0, ...
     tilt: np.ndarray
     coarse_tilt: np.ndarray
     to_transform: np.ndarray
@@ -52,7 +52,7 @@ class Lattice:
         return cls(
             nodes,
             fractions=np.maximum(index / nodes, 1e-30),
-            odd=np.arange(-3.0, 2 * nodes, 2),
+            odd_quarters=np.arange(-0.75, nodes / 2, 0.5),
             tilt=np.exp(index[4:-1] * (-TILT / nodes)),
             coarse_tilt=np.exp(index[4:-1:2] * (-COARSE_TILT / nodes)),
             to_transform=to_transform,
@@ -75,12 +75,16 @@ class Lattice:
         fine = self._cells(first[..., 2:], second[..., 2:], step, TILT) * self.tilt
         coarse = self._cells(first[..., ::2], second[..., ::2], 2 * step, COARSE_TILT)
         coarse *= self.coarse_tilt
-        spectrum = np.concatenate([np.fft.rfft(fine), np.fft.rfft(coarse)], axis=-1)
-        exponent = frequency.log_pgf1p(spectrum * self.to_transform)
+        cut = self.nodes // 2 + 1
+        spectrum = np.empty((*fine.shape[:-1], len(self.to_transform)), complex)
+        np.fft.rfft(fine, out=spectrum[..., :cut])
+        np.fft.rfft(coarse, out=spectrum[..., cut:])
+        spectrum *= self.to_transform
+        exponent = frequency.log_pgf1p(spectrum)
         if not isinstance(origin, float) or origin:
             exponent = exponent - origin / span * self.log_z
         # expm1 keeps the digits of a rare loss's probability, but takes twice as long.
-        rare = exponent[..., 0].real.max() > -0.1
+        rare = anywhere(exponent.T[0].real > -0.1)
         return np.expm1(exponent) if rare else np.exp(exponent) - 1
 
     def _cells(
@@ -88,18 +92,23 @@ class Lattice:
     ) -> np.ndarray:
         """P(X > k step) of the lattice severity, from k = -1 (where it is less 1)."""
         survival = (first[..., 1:] - first[..., :-1]) / step
-        squares = (second[..., 1:] - second[..., :-1]) / (step * step)
-        added_variance = self.odd[: survival.shape[-1]] * survival - squares
-        added_variance[..., _LAST_CORRECTED:] = 0
-        cells = survival[..., 1:-1] + (added_variance[..., 2:] - added_variance[..., :-2]) / 4
+        squares = (second[..., 1:] - second[..., :-1]) / (4 * step * step)
+        # A quarter of the variance that the split adds in each cell.
+        added = self.odd_quarters[: survival.shape[-1]] * survival - squares
+        if added.shape[-1] > _LAST_CORRECTED:
+            added[..., _LAST_CORRECTED:] = 0
+        cells = survival[..., 1:-1] + (added[..., 2:] - added[..., :-2])
         # A loss beyond the span counts as infinite: the last value goes on for ever, and wraps.
-        return cells + cells[..., -1:] / math.expm1(tilt)
+        cells += (cells[..., -1:] if cells.ndim > 1 else cells[-1]) / math.expm1(tilt)
+        return cells
 
     def survival(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """P(S > x) at the midpoints of the fine cells and of the coarse cells."""
         spectrum, cut = transform * self.to_survival, self.nodes // 2 + 1
+        rows = spectrum.shape[:-1]
+        fine = np.fft.irfft(spectrum[..., :cut], out=np.empty((*rows, self.nodes)))
+        coarse = np.fft.irfft(spectrum[..., cut:], out=np.empty((*rows, self.nodes // 2)))
         # The factor 1 - exp(-tilt) takes out the wrapped mass where the curve is flat.
-        return (
-            np.fft.irfft(spectrum[..., :cut]) * (-math.expm1(-TILT) / self.tilt),
-            np.fft.irfft(spectrum[..., cut:]) * (-math.expm1(-COARSE_TILT) / self.coarse_tilt),
-        )
+        fine *= -math.expm1(-TILT) / self.tilt
+        coarse *= -math.expm1(-COARSE_TILT) / self.coarse_tilt
+        return fine, coarse

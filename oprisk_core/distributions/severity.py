@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from oprisk_core.checks import Seed, Values, numbers
+from oprisk_core.checks import Seed, Values, anywhere, numbers
 from oprisk_core.distributions.base import Severity
 
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
@@ -231,14 +231,15 @@ class GPD(Severity):
         hazard = _gpd_hazard(xi, ratio)
         first = beta * _expm1_over(xi - 1, hazard)
         # The integral of y P(Y > y) has two closed forms, singular at xi = 0 and at xi = 1/2.
-        near_zero = np.abs(xi) < 0.25
+        near_zero = abs(xi) < 0.25
         half_second = beta / (xi + near_zero) * (beta * _expm1_over(2 * xi - 1, hazard) - first)
-        if near_zero.any():
+        if anywhere(near_zero):
             by_parts = beta * first - y * (beta + xi * y) * np.exp(-hazard)
             half_second = np.where(near_zero, by_parts / nonzero(1 - 2 * xi), half_second)
         # Both lose their digits far below the scale, where three terms of the series are exact.
         tiny = ratio < 1e-4 / (1 + abs(xi))
-        small = np.where(tiny, ratio, 0.0)
-        series = (beta * small) ** 2 * (0.5 + small * (small * ((1 + xi) / 8) - 1 / 3))
-        half_second = np.where(tiny, series, half_second)
+        if anywhere(tiny):
+            small = np.where(tiny, ratio, 0.0)
+            series = (beta * small) ** 2 * (0.5 + small * (small * ((1 + xi) / 8) - 1 / 3))
+            half_second = np.where(tiny, series, half_second)
         return sure + first, sure * sure + 2 * (start * first + half_second)
