@@ -81,8 +81,8 @@ def assess(settings: Settings) -> Assessment:
         sources = read_sources(used)
     notes, basel = sources.notes, None
     if used.business_indicator:
-        basel = standardised_capital(used.business_indicator, sources.recorded, used.per_euro)
-        notes = notes + indicator_doubts(used.business_indicator, sources.recorded)
+        basel = standardised_capital(used.business_indicator, sources.losses, used.per_euro)
+        notes = notes + indicator_doubts(used.business_indicator, sources.losses)
     if settings.example:
         notes = [example.LABEL, *notes]
         named = {"experts": settings.experts, "external": settings.external}
@@ -95,7 +95,7 @@ def assess(settings: Settings) -> Assessment:
         if not models:
             largest = max(cells, key=lambda cell: len(cell.amounts))
             remedies = ["fewer cells"] * (len(cells) > 1)
-            remedies += ["a lower --threshold"] * (sources.recorded is not sources.losses)
+            remedies += ["a lower --threshold"] * ("below the threshold" in sources.losses.left_out)
             advice = f". Try {' or '.join(remedies)}" if remedies else ""
             raise ValueError(
                 f'no capital can be computed: "{largest.name}", the largest cell, has '

@@ -18,7 +18,7 @@ class Basel:
 
 def indicator_doubts(indicator: float, losses: LossFile) -> list[str]:
     """Warn of an indicator typed in millions or billions: it is a measure of a year's income."""
-    yearly = losses.frame["amount"].sum() / (losses.years or 1)
+    yearly = losses.recorded["amount"].sum() / (losses.years or 1)
     if indicator >= yearly:
         return []
     return [
@@ -30,7 +30,7 @@ def indicator_doubts(indicator: float, losses: LossFile) -> list[str]:
 def standardised_capital(indicator: float, losses: LossFile, rate: float | None = None) -> Basel:
     """Apply Basel III to every recorded loss of the last ten years from 20,000 euros up.
 
-    ``losses`` must be read without a threshold. ``rate`` is the file's units in one euro.
+    ``rate`` is the file's units in one euro.
     """
     import pandas as pd
 
@@ -53,7 +53,7 @@ def standardised_capital(indicator: float, losses: LossFile, rate: float | None 
             f"The losses cover {years:.1f} years and Basel needs five, so the multiplier is 1."
         )
     else:
-        frame = losses.frame
+        frame = losses.recorded
         if years > basel3.MAX_LOSS_YEARS:
             cut = pd.Timestamp(losses.end) - pd.DateOffset(years=basel3.MAX_LOSS_YEARS)
             frame = frame[frame["date"] > cut]
@@ -63,7 +63,7 @@ def standardised_capital(indicator: float, losses: LossFile, rate: float | None 
             f"The loss component counts every loss from {amount(limit)} up in the last "
             f"{amount(years)} years, whatever --threshold is, and takes it as net of recoveries."
         )
-        if (smallest := losses.frame["amount"].min()) > 1.1 * limit:
+        if (smallest := losses.recorded["amount"].min()) > 1.1 * limit:
             said.append(
                 f"The file has no loss below {amount(smallest)}; if smaller ones went unrecorded, "
                 "the loss component is too low."

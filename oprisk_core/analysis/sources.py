@@ -26,13 +26,9 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """What was read: the files, their SHA-256 by role, the cells, and what the user should know.
-
-    ``recorded`` is ``losses`` and the losses below the threshold as well.
-    """
+    """What was read: the files, their SHA-256 by role, the cells, and what the user should know."""
 
     losses: LossFile
-    recorded: LossFile
     external: LossFile | None
     hashes: dict[str, str]
     cells: list[Cell]
@@ -59,9 +55,7 @@ def _read_own(settings: Settings) -> LossFile:
 
 def read_sources(settings: Settings) -> Sources:
     """Read every file that the settings name, before any slow work starts."""
-    losses = recorded = _read_own(settings)
-    if losses.left_out.get("below the threshold"):
-        recorded = _read_own(replace(settings, threshold=0))
+    losses = _read_own(settings)
     assert losses.start and losses.end  # only a file without dates has no window
     if losses.start == losses.end:
         raise ValueError(
@@ -72,7 +66,7 @@ def read_sources(settings: Settings) -> Sources:
     cells = split(losses.frame, periods)
     # A cell whose losses are all small can still have a large one, so it must not vanish.
     known = {key(cell.name) for cell in cells}
-    small = [name for name in rows_by_cell(recorded.frame) if key(name) not in known]
+    small = [name for name in rows_by_cell(losses.recorded) if key(name) not in known]
     cells += [Cell(name, np.empty(0), np.empty(0, dtype=np.intp), periods) for name in small]
     cells.sort(key=lambda cell: cell.name.casefold())
     hashes, notes, external = {"losses": losses.sha256}, list(losses.notes), None
@@ -85,7 +79,7 @@ def read_sources(settings: Settings) -> Sources:
         cells = _with_experts(cells, losses, settings, notes)
         content = Path(settings.experts).expanduser().read_bytes()
         hashes["experts"] = hashlib.sha256(content).hexdigest()
-    return Sources(losses, recorded, external, hashes, cells, notes)
+    return Sources(losses, external, hashes, cells, notes)
 
 
 def _of_external(message: str) -> str:

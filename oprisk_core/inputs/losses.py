@@ -37,6 +37,7 @@ class LossFile:
     path: Path
     sha256: str
     frame: "pd.DataFrame"  # date, amount and, with ``by``, cell
+    recorded: "pd.DataFrame"  # the same, with the losses below the threshold too
     rows_read: int  # len(frame) + sum(left_out.values())
     left_out: Mapping[str, int]  # reason -> rows
     repeated: int  # kept rows that repeat an earlier one in every column
@@ -146,7 +147,8 @@ def load_losses(
             reasons["outside the window"] = ~inside
             notes += [*dates.notes, *gaps]
         # Before the threshold applies, since it means nothing across currencies.
-        currency = find_currency(table, layout.amount, amounts, _count(reasons)[0])
+        any_size = _count(reasons)[0]
+        currency = find_currency(table, layout.amount, amounts, any_size)
         reasons["below the threshold"] = amounts.values < threshold
         kept, left_out = _count(reasons)
         renamed = {"negative": "positive"} if sign == "negative" else {}
@@ -155,6 +157,9 @@ def load_losses(
             listed = ", ".join(f"{reason}: {count:,}" for reason, count in counts.items())
             raise ValueError(f"no losses are left, since every row was left out ({listed})")
         frame, label_notes = _frame(layout, amounts, dates, kept)
+        recorded = (
+            frame if (any_size == kept).all() else _frame(layout, amounts, dates, any_size)[0]
+        )
     repeats = _repeats(layout, frame, kept)
     notes += label_notes + _row_notes(table.rows, left_out, repeats)
     years = years_between(first, last) if first and last else None
@@ -164,6 +169,7 @@ def load_losses(
         path=Path(path),
         sha256=hashlib.sha256(data).hexdigest(),
         frame=frame,
+        recorded=recorded,
         rows_read=len(kept),
         left_out=counts,
         repeated=len(repeats),
