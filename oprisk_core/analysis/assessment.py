@@ -12,7 +12,7 @@ from oprisk_core.analysis.settings import Settings
 from oprisk_core.analysis.sources import read_sources
 from oprisk_core.analysis.total import BankTotal, bank_total, portfolio_of
 from oprisk_core.capital.allocation import Allocation, allocate
-from oprisk_core.capital.cell import CellModel
+from oprisk_core.capital.cell import SOURCES, CellModel
 from oprisk_core.capital.dependence import DEPENDENCES, Portfolio, Total
 from oprisk_core.checks import ReliabilityWarning
 from oprisk_core.inputs.losses import LossFile
@@ -66,6 +66,11 @@ class Assessment:
     def models(self) -> dict[str, CellModel]:
         """The models of the cells that have one, by name."""
         return {cell.name: cell.model for cell in self.cells if cell.model}
+
+    @property
+    def sources_used(self) -> list[str]:
+        """The sources of evidence that at least one cell has, in the order they are added."""
+        return [s for s in SOURCES if any(s in model.stages for model in self.models.values())]
 
 
 def assess(settings: Settings) -> Assessment:

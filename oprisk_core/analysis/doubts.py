@@ -173,12 +173,23 @@ def _external_against_data(cell: Cell, model: CellModel) -> str | None:
     return f"their median is {amount(median)} where its own losses imply {amount(expected)}"
 
 
+def plug_in_by_family(model: CellModel, level: float) -> dict[str, float]:
+    """Plug-in capital under the chosen severity and each that the losses do not rule out."""
+    chosen, values = model.severity.fit, {}
+    for family, rival in model.severity.fits.items():
+        if rival is chosen:
+            values[family] = model.plug_in
+        elif not on_boundary(rival) and bic(rival) <= bic(chosen) + RULED_OUT:
+            loss = compound(model.frequency.distribution, rival.distribution)
+            values[family] = loss.value_at_risk(level)
+    return values
+
+
 def _rivals(model: CellModel, level: float) -> str | None:
     chosen, own, found = model.severity.fit, model.stages["internal"], []
-    for name, rival in model.severity.fits.items():
-        if rival is chosen or on_boundary(rival) or bic(rival) > bic(chosen) + RULED_OUT:
+    for name, value in plug_in_by_family(model, level).items():
+        if name == chosen.family:
             continue
-        value = compound(model.frequency.distribution, rival.distribution).value_at_risk(level)
         ratio = _apart(value, model.plug_in) if value and model.plug_in else 1
         # A smaller gap matters too if the interval would give no hint of it.
         if ratio >= (SEVERITIES_APART if own.low <= value <= own.high else BEYOND_INTERVAL):

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oprisk_core.aggregation.annual_loss import compound
 from oprisk_core.analysis.assessment import Assessment
 from oprisk_core.analysis.cells import WHOLE, Cell
-from oprisk_core.analysis.doubts import RULED_OUT
+from oprisk_core.analysis.doubts import plug_in_by_family
 from oprisk_core.analysis.settings import FILES
 from oprisk_core.analysis.wording import FREQUENCY_NAMES
 from oprisk_core.capital.allocation import Allocation
-from oprisk_core.capital.severity import NAMES, bic, on_boundary
+from oprisk_core.capital.severity import NAMES
 from oprisk_core.display import number
 
 SOURCE_NAMES = {"internal": "own losses", "external": "with external", "experts": "with experts"}
@@ -98,16 +97,10 @@ def rivals_table(cells: Sequence[Cell], level: float) -> pd.DataFrame:
     rows = []
     for cell in cells:
         if model := cell.model:
-            chosen, values = model.severity.fit, {}
-            for family, rival in model.severity.fits.items():
-                if rival is chosen:
-                    values[NAMES[family]] = model.plug_in
-                elif not on_boundary(rival) and bic(rival) <= bic(chosen) + RULED_OUT:
-                    loss = compound(model.frequency.distribution, rival.distribution)
-                    values[NAMES[family]] = loss.value_at_risk(level)
-            least, *_, most = sorted([*values, NAMES[chosen.family]], key=values.__getitem__)
-            families = NAMES[chosen.family], least, most
-            rows.append([cell.name, *(x for family in families for x in (family, values[family]))])
+            chosen, values = model.severity.fit.family, plug_in_by_family(model, level)
+            least, *_, most = sorted([*values, chosen], key=values.__getitem__)
+            pairs = [(NAMES[family], values[family]) for family in (chosen, least, most)]
+            rows.append([cell.name, *(x for pair in pairs for x in pair)])
     columns = ["cell", "chosen", "plug_in", "lightest", "least", "heaviest", "most"]
     return pd.DataFrame(rows, columns=columns)
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from oprisk_core.analysis.assessment import Assessment
 from oprisk_core.analysis.cells import Cell
-from oprisk_core.capital.cell import SOURCES, CellModel
+from oprisk_core.capital.cell import CellModel
 from oprisk_core.capital.severity import SEVERITIES, bic, on_boundary
 from oprisk_core.capital.uncertainty import Capital
 from oprisk_core.checks import ReliabilityWarning, numbers
@@ -60,8 +60,7 @@ def by_threshold(assessment: Assessment, thresholds: Sequence[float] = ()) -> pd
 
 def by_source(assessment: Assessment) -> pd.DataFrame:
     """Capital after each ``source`` is added. A cell that lacks one repeats the row before."""
-    used = [s for s in SOURCES if any(s in model.stages for model in assessment.models.values())]
-    rows = []
+    used, rows = assessment.sources_used, []
     for cell, model in _modelled(assessment):
         for source in used:
             capital = model.after(source)

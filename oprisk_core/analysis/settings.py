@@ -6,7 +6,7 @@ from oprisk_core.capital.allocation import RULES
 from oprisk_core.capital.dependence import DEPENDENCES, Dependence
 from oprisk_core.capital.frequency import FREQUENCIES
 from oprisk_core.capital.severity import SEVERITIES
-from oprisk_core.checks import numbers, whole_number
+from oprisk_core.checks import numbers, one_of, whole_number
 
 #: The settings that name a file.
 FILES = ("file", "experts", "external")
@@ -74,8 +74,7 @@ class Settings:
             if getattr(self, name) == "":
                 raise ValueError(f"--{name} needs the name of a file")
         for name, choices in _CHOICES.items():
-            if (given := getattr(self, name)) not in choices:
-                raise ValueError(f"--{name} must be one of {', '.join(choices)}, not {given!r}")
+            one_of(f"--{name}", getattr(self, name), choices)
         for name, needed in _NEEDS.items():
             if getattr(self, name) and not (getattr(self, needed) or self.example):
                 raise ValueError(f"--{name} needs --{needed}".replace("_", "-"))

@@ -155,7 +155,7 @@ def _sources(assessment: Assessment, unit: float) -> None:
         "external": f"+ external (up to {100 * settings.external_weight:g}%)",
         "experts": f"+ experts ({100 * settings.expert_weight:g}%)",
     }
-    used = [source for source in titles if any(source in m.stages for m in models.values())]
+    used = assessment.sources_used
     if len(used) == 1:
         return
     figures = {name: [m.after(source).predictive for source in used] for name, m in models.items()}

@@ -153,7 +153,7 @@ def currency_columns(table: Table, amount: int) -> list[int]:
             or table.mostly(i, lambda text: len(text) != 2 and text != "R" and is_currency(text))
         )
     ]
-    heading = f"{table.names[amount]} {table.units[amount]}"
+    heading = table.heading(amount)
     if currency_in(heading) or mentions(heading, _CONVERTED):
         # Amounts already converted: a currency column then describes the original amounts.
         has_original = sum(map(names_amount, table.names)) > 1

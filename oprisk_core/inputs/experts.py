@@ -138,7 +138,7 @@ def _check_positive(column: Column, numbers: Amounts, among: Mask, what: str) ->
 def _check_unit(
     table: Table, column: int, amounts: Amounts, among: Mask, currency: str | None
 ) -> None:
-    if states_scale(heading := f"{table.names[column]} {table.units[column]}"):
+    if states_scale(heading := table.heading(column)):
         raise ValueError(
             f"the heading {quoted(heading)} gives a unit of its own. Write the amounts in the "
             "unit of the loss file, and take the unit out of the heading"

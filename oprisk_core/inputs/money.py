@@ -27,14 +27,14 @@ def find_currency(table: Table, column: int, amounts: Amounts, among: Mask) -> s
         formats = np.array([shown.get(row, "") for row in table.positions.tolist()], dtype=object)
         signs = np.where(signs == "", formats, signs)
     sources = [first_seen(table.texts(other)) for other in currency_columns(table, column)]
-    if stated := currency_in(_heading(table, column)):
+    if stated := currency_in(table.heading(column)):
         sources.append({stated: "the heading"})
     return one_currency(*sources, first_seen(signs))
 
 
 def scale_notes(table: Table, column: int, amounts: Amounts) -> list[str]:
     """Point out a heading in thousands or millions, since amounts are never rescaled."""
-    heading = _heading(table, column)
+    heading = table.heading(column)
     if not states_scale(heading):
         return []
     if amounts.scaled:
@@ -46,7 +46,3 @@ def scale_notes(table: Table, column: int, amounts: Amounts) -> list[str]:
         f"The heading {quoted(heading)} gives a unit. Amounts are taken as written, so "
         "thresholds, results and any other file are in that unit too."
     ]
-
-
-def _heading(table: Table, column: int) -> str:
-    return f"{table.names[column]} {table.units[column]}".strip()

@@ -30,6 +30,10 @@ class Table:
         """The rows' numbers, as a spreadsheet shows them."""
         return self.positions + 1
 
+    def heading(self, column: int) -> str:
+        """Return a column's name, with what a second header row says under it."""
+        return f"{self.names[column]} {self.units[column]}".strip()
+
     def texts(self, column: int) -> Texts:
         """Return a column's text."""
         return self.grid.cells[:, column][self.positions]
