@@ -20,6 +20,7 @@ from oprisk_core.inputs.cells import key
 from oprisk_core.inputs.currencies import one_currency
 from oprisk_core.inputs.experts import read_experts
 from oprisk_core.inputs.losses import LossFile, load_losses
+from oprisk_core.inputs.source import shared_code_page
 
 T = TypeVar("T")
 
@@ -89,15 +90,15 @@ def _of_external(message: str) -> str:
     return re.sub(r"--(amount|by|sheet)\b", r"--external-\1", message)
 
 
-def _read_other(flag: str, read: Callable[..., T], **settled: str | None) -> T:
-    """Read a second file, which takes the loss file's conventions only if its own are unclear."""
+def _read_other(flag: str, read: Callable[..., T], decimal: str | None = None) -> T:
+    """Read a second file, which takes the loss file's decimal mark only if its own is unclear."""
     try:
         return read()
     except ValueError as error:
         problem = str(error)
-    if any(settled.values()):
+    if decimal:
         with suppress(ValueError):
-            return read(**settled)
+            return read(decimal=decimal)
     if flag == "--external":
         problem = _of_external(problem)
     if re.search(r"--sheet\b", problem):
@@ -113,14 +114,10 @@ def _read_external(settings: Settings, own: LossFile) -> LossFile:
         by=settings.external_by or settings.by,
         threshold=max(settings.external_threshold or 0, settings.threshold),
         sheet=settings.external_sheet,
+        encoding=shared_code_page(str(settings.external), settings.encoding),
         dating="unused",
     )
-    external = _read_other(
-        "--external",
-        read,
-        decimal=settings.decimal,
-        encoding=settings.encoding,
-    )
+    external = _read_other("--external", read, decimal=settings.decimal)
     if external.sha256 == own.sha256 and all(
         external.detected.get(part) == own.detected.get(part) for part in ("Sheet", "Amount column")
     ):
@@ -169,8 +166,10 @@ def _with_experts(
     cells: list[Cell], losses: LossFile, settings: Settings, notes: list[str]
 ) -> list[Cell]:
     names = [cell.name for cell in cells]
-    read = partial(read_experts, str(settings.experts), cells=names, currency=losses.currency)
-    answers = _read_other("--experts", read, decimal=settings.decimal, encoding=settings.encoding)
+    path = str(settings.experts)
+    encoding = shared_code_page(path, settings.encoding)
+    read = partial(read_experts, path, cells=names, currency=losses.currency, encoding=encoding)
+    answers = _read_other("--experts", read, decimal=settings.decimal)
     below = answers["amount"] < settings.threshold
     if below.any():
         notes.append(

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,11 +20,12 @@ _SAMPLE = 200_000
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]]:
-    """Return the text, the name of its encoding, and a note if that had to be inferred."""
+    """Return the text, the name of its encoding, and a note if that is in doubt."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if name := marked or encoding or _unmarked_utf16(data):
         try:
-            return data.decode(name).lstrip("\ufeff"), name, ()
+            text = data.decode(name).lstrip("\ufeff")
+            return text, name, _overruled_utf8(data, name)
         except LookupError:
             raise ValueError(f"--encoding {name} is not known; try cp1252 or utf-8") from None
         except UnicodeDecodeError as error:
@@ -34,6 +36,15 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]
         return data.decode(), "utf-8", ()
     except UnicodeDecodeError:
         return _infer(data)
+
+
+def _overruled_utf8(data: bytes, name: str) -> tuple[str, ...]:
+    """Warn of a code page that was probably meant for another of the user's files."""
+    if not codecs.lookup(name).name.startswith("utf") and not data.isascii():
+        with suppress(UnicodeDecodeError):
+            data.decode()
+            return (f"The file looks like UTF-8, but was read as {name}, as --encoding says.",)
+    return ()
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -66,7 +77,7 @@ def _infer(data: bytes) -> tuple[str, str, tuple[str, ...]]:
         name = "cp1251" if _is_cyrillic(foreign) else next(iter(fits), name)
     note = (
         f"The file does not state its encoding, and was read as {name}. "
-        "If labels look wrong, give --encoding."
+        "If labels look wrong, give --encoding or save the file as UTF-8."
     )
     return data.decode(name, "replace"), name, (note,)
 

@@ -182,10 +182,11 @@ def _cells(table: Table, others: list[int], among: Mask, cells: Collection[str] 
     for row, label in zip(table.rows[among], labels, strict=True):
         if key(label) not in known:
             named = "names no cell" if label == UNLABELLED else f"names the cell {quoted(label)}"
-            raise ValueError(
+            problem = (
                 f"row {row} {named}, but the losses kept have the cells "
                 f"{some_labels(list(cells), 20)}. Correct the row, or see --by"
             )
+            raise ValueError(". ".join([problem, *(() if label.isascii() else table.grid.notes)]))
     return [known[key(label)] for label in labels]
 
 

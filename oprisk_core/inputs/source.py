@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from oprisk_core.inputs.cells import tidy
@@ -38,6 +38,16 @@ def read_bytes(path: Path) -> bytes:
         raise ValueError("there is no such file") from None
     except OSError as error:
         raise ValueError(f"it cannot be opened ({error.strerror})") from None
+
+
+def shared_code_page(path: str | Path, encoding: str | None) -> str | None:
+    """Return another file's ``encoding`` if it is a code page and this file's would be a guess."""
+    if encoding and not encoding.lower().startswith("utf"):
+        with suppress(ValueError):  # reading the file reports its faults
+            data = read_bytes(Path(path).expanduser())
+            if not data.startswith(_WORKBOOKS) and not decode(data, None)[1].startswith("utf"):
+                return encoding
+    return None
 
 
 def read_grids(data: bytes, sheet: str | int | None, encoding: str | None) -> list[Grid]:
