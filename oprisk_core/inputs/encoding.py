@@ -38,9 +38,17 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]
         return _infer(data)
 
 
+def is_unicode(name: str) -> bool:
+    """Tell a Unicode encoding, under any of its names, from a code page or an unknown name."""
+    try:
+        return codecs.lookup(name).name.startswith("utf")
+    except LookupError:
+        return False
+
+
 def _overruled_utf8(data: bytes, name: str) -> tuple[str, ...]:
     """Warn of a code page that was probably meant for another of the user's files."""
-    if not codecs.lookup(name).name.startswith("utf") and not data.isascii():
+    if not is_unicode(name) and not data.isascii():
         with suppress(UnicodeDecodeError):
             data.decode()
             return (f"The file looks like UTF-8, but was read as {name}, as --encoding says.",)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from oprisk_core.inputs.cells import tidy
 from oprisk_core.inputs.delimited import rectangle, split_text
-from oprisk_core.inputs.encoding import decode
+from oprisk_core.inputs.encoding import decode, is_unicode
 from oprisk_core.inputs.grid import Grid
 from oprisk_core.inputs.limits import within_limit
 from oprisk_core.inputs.webtable import html_rows
@@ -42,10 +42,10 @@ def read_bytes(path: Path) -> bytes:
 
 def shared_code_page(path: str | Path, encoding: str | None) -> str | None:
     """Return another file's ``encoding`` if it is a code page and this file's would be a guess."""
-    if encoding and not encoding.lower().startswith("utf"):
+    if encoding and not is_unicode(encoding):
         with suppress(ValueError):  # reading the file reports its faults
             data = read_bytes(Path(path).expanduser())
-            if not data.startswith(_WORKBOOKS) and not decode(data, None)[1].startswith("utf"):
+            if not data.startswith(_WORKBOOKS) and not is_unicode(decode(data, None)[1]):
                 return encoding
     return None
 

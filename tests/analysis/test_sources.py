@@ -53,11 +53,12 @@ def test_a_file_that_needs_the_code_page_keeps_its_own_decimal_mark(save):
     assert list(read_sources(settings).cells[0].external.amounts) == [700.5, 900.25]
 
 
-def test_a_unicode_loss_file_leaves_another_files_code_page_to_be_inferred(save):
+@pytest.mark.parametrize("utf8", ["UTF-8", "cp65001"])
+def test_a_unicode_loss_file_leaves_another_files_code_page_to_be_inferred(save, utf8):
     settings = Settings(
         save("own.csv", losses([100, 250], "Dégât"), "utf-8"),
         by=("Type",),
-        encoding="UTF-8",
+        encoding=utf8,
         external=save("external.csv", losses([700, 900], "Dégât"), "cp1252"),
     )
     assert list(read_sources(settings).cells[0].external.amounts) == [700, 900]
