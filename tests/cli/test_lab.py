@@ -179,7 +179,8 @@ def test_a_student_runs_the_primer_and_moves_the_capital(browser, tmp_path):
         for label in cell.locator(".widget-slider .widget-label").all():
             assert label.evaluate("label => label.scrollWidth <= label.clientWidth")
 
-        cell.get_by_role("slider").first.press("End")
+        # Click the track. A key can be lost, as JupyterLab takes the focus back to the cell.
+        cell.locator(".widget-slider .noUi-base").first.click()
         expect(table).to_contain_text(moved)
         cell.get_by_role("button", name="Reset").click()
         expect(table).to_have_text(start, use_inner_text=True)
